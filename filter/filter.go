@@ -1,0 +1,203 @@
+package filter
+
+import (
+	"fmt"
+	"math"
+)
+
+// Config sets up a Filter.
+type Config struct {
+	Order Order
+	// Sample is the number of recent returns that each fit uses.
+	Sample int
+	// RefitEvery is the number of returns between fits.
+	RefitEvery int
+}
+
+// MaxSample is the largest Config.Sample.
+const MaxSample = 1_000_000
+
+// DefaultConfig is ARMA(2,0), fitted to the last 2500 returns every 250.
+func DefaultConfig() Config {
+	return Config{Order: Order{AR: 2}, Sample: 2500, RefitEvery: 250}
+}
+
+// Validate reports the first setting that is out of range.
+func (c Config) Validate() error {
+	if c.Sample < MinReturns || c.Sample > MaxSample {
+		return fmt.Errorf("a sample of %d returns is outside %d to %d", c.Sample, MinReturns, MaxSample)
+	}
+	if c.RefitEvery < 1 {
+		return fmt.Errorf("refits must be at least 1 return apart, not %d", c.RefitEvery)
+	}
+	return c.Order.validate()
+}
+
+// BurnIn is the number of returns that a Filter needs before its first residual.
+const BurnIn = 20
+
+// firstFit is when a Filter first estimates its parameters, unless its sample
+// is smaller.
+const firstFit = 250
+
+// Filter standardises a stream of returns, using only earlier returns for each.
+// Until a fit has converged it uses an exponentially weighted variance. A fit
+// that fails leaves the last good parameters in use.
+type Filter struct {
+	config Config
+	state  state
+	status Status
+	recent []float64 // holds at least the last config.Sample returns
+	seen   int
+}
+
+// New returns a filter that has seen no returns.
+func New(config Config) (*Filter, error) {
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	return &Filter{config: config, status: TooShort}, nil
+}
+
+// Update takes the next return and gives its residual, which is meaningful once
+// Needs was 0 before the call. It takes O(1) time, except when a refit is due.
+func (f *Filter) Update(r float64) (residual float64, err error) {
+	if err := checkReturn(r); err != nil {
+		return 0, err
+	}
+	residual = f.state.step(r)
+	if len(f.recent) == 2*f.config.Sample {
+		f.recent = append(f.recent[:0], f.recent[f.config.Sample:]...)
+	}
+	f.recent = append(f.recent, r)
+	f.seen++
+	if since := f.seen - min(firstFit, f.config.Sample); since >= 0 && since%f.config.RefitEvery == 0 {
+		f.refit()
+	}
+	return residual, nil
+}
+
+func (f *Filter) refit() {
+	sample := f.recent[max(0, len(f.recent)-f.config.Sample):]
+	fit := estimate(sample, f.config.Order, f.state.params)
+	f.status = fit.Status
+	if fit.Status == Converged {
+		f.state, _ = stateAfter(fit.Params, sample)
+	}
+}
+
+// Needs returns how many more returns must come before residuals are meaningful.
+func (f *Filter) Needs() int { return max(0, BurnIn-f.seen) }
+
+// Status says how the latest fit ended. It is TooShort before the first.
+func (f *Filter) Status() Status { return f.status }
+
+// Params returns a copy of the parameters in use, or nil if no fit has converged.
+func (f *Filter) Params() *Params {
+	if f.state.params == nil {
+		return nil
+	}
+	p := f.state.params.rescaled(1)
+	return &p
+}
+
+// Forecast returns the mean and standard deviation of the next return.
+func (f *Filter) Forecast() Forecast { return f.state.forecast() }
+
+// Forecast is the conditional law of the next return: Mean + Volatility·residual.
+type Forecast struct {
+	Mean, Volatility float64
+}
+
+// Residuals standardises the sample that f was fitted to, and forecasts the
+// return that follows it. There is one residual for each return after the first
+// Order.AR. Without parameters it falls back on an exponentially weighted
+// variance, as a Filter does, and gives a residual for every return.
+func (f Fit) Residuals(returns []float64) ([]float64, Forecast) {
+	if f.Params != nil && len(returns) > len(f.Params.AR) {
+		s, residuals := stateAfter(f.Params, returns)
+		return residuals, s.forecast()
+	}
+	var s state
+	residuals := make([]float64, len(returns))
+	for t, r := range returns {
+		residuals[t] = s.step(r)
+	}
+	return residuals, s.forecast()
+}
+
+// state is what the recursions carry from one return to the next.
+type state struct {
+	params               *Params   // nil selects the fallback
+	returns, innovations []float64 // the lags, oldest first
+	variance             float64   // of the next return
+
+	meanSquare float64 // anchors the fallback, so that it survives a run of zeros
+	steps      int
+}
+
+func stateAfter(p *Params, returns []float64) (state, []float64) {
+	n := len(returns) - len(p.AR)
+	e, h := make([]float64, n), make([]float64, n)
+	p.recurse(returns, e, h)
+	s := state{
+		params:      p,
+		returns:     append([]float64(nil), returns[n:]...),
+		innovations: append([]float64(nil), e[max(0, n-len(p.MA)):]...),
+		variance:    p.nextVariance(e[n-1], h[n-1]),
+	}
+	for t := range e {
+		e[t] = standardise(e[t], h[t])
+	}
+	return s, e
+}
+
+func (s *state) step(r float64) (residual float64) {
+	if s.params == nil {
+		return s.stepFallback(r)
+	}
+	e := r - s.params.mean(s.returns, s.innovations)
+	residual = standardise(e, s.variance)
+	s.variance = s.params.nextVariance(e, s.variance)
+	shift(s.returns, r)
+	shift(s.innovations, e)
+	return residual
+}
+
+func (s *state) stepFallback(r float64) (residual float64) {
+	residual = standardise(r, s.variance)
+	s.steps++
+	s.meanSquare += (r*r - s.meanSquare) / float64(s.steps)
+	if s.steps <= BurnIn {
+		s.variance = s.meanSquare
+	} else {
+		s.variance = 0.01*s.meanSquare + 0.06*r*r + 0.93*s.variance
+	}
+	return residual
+}
+
+func (s *state) forecast() Forecast {
+	f := Forecast{Volatility: math.Sqrt(s.variance)}
+	if s.params != nil {
+		f.Mean = s.params.mean(s.returns, s.innovations)
+	}
+	return f
+}
+
+// standardise takes the first move of a still series to be of ordinary size.
+func standardise(e, variance float64) float64 {
+	switch {
+	case e == 0:
+		return 0
+	case variance == 0:
+		return math.Copysign(1, e)
+	}
+	return e / math.Sqrt(variance)
+}
+
+func shift(lags []float64, newest float64) {
+	if len(lags) > 0 {
+		copy(lags, lags[1:])
+		lags[len(lags)-1] = newest
+	}
+}

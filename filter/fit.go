@@ -1,0 +1,189 @@
+package filter
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
+)
+
+// MinReturns is the shortest sample that [Estimate] will fit.
+const MinReturns = 100
+
+// Status says how a fit ended.
+type Status string
+
+// The ways in which a fit can end. Only Converged has parameters.
+const (
+	Converged    Status = "converged"
+	TooShort     Status = "too_short"
+	Constant     Status = "constant"
+	Pegged       Status = "pegged"
+	NotConverged Status = "not_converged"
+)
+
+// Explain describes the status in a few plain words.
+func (s Status) Explain() string {
+	switch s {
+	case TooShort:
+		return "there are too few returns to fit"
+	case Constant:
+		return "the rate does not move"
+	case Pegged:
+		return "the rate is unchanged in more than half of the bars"
+	case NotConverged:
+		return "the likelihood search did not converge"
+	default:
+		return string(s)
+	}
+}
+
+// Fit is the outcome of maximum likelihood on one sample.
+type Fit struct {
+	Status Status
+	// Params is nil unless Status is Converged.
+	Params *Params
+	// LogLik is conditional on the first Order.AR returns.
+	LogLik float64
+	// Evaluations counts passes over the sample.
+	Evaluations int
+}
+
+// Estimate fits the model to returns by maximum likelihood, subject to
+// Omega > 0, Alpha ≥ 0, Alpha + Gamma ≥ 0, Beta ≥ 0, persistence < 1 and
+// 2.05 ≤ Nu ≤ 500. A sample that cannot be fitted is not an error: see
+// Fit.Status. A return that is not finite, or whose size exceeds 1e100, is.
+func Estimate(returns []float64, order Order) (Fit, error) {
+	if err := order.validate(); err != nil {
+		return Fit{}, err
+	}
+	for i, r := range returns {
+		if err := checkReturn(r); err != nil {
+			return Fit{}, fmt.Errorf("row %d: %w", i+1, err)
+		}
+	}
+	return estimate(returns, order, nil), nil
+}
+
+// Variances are squares of returns, and must stay within the range of float64.
+const smallestScale, largestReturn = 1e-100, 1e100
+
+func checkReturn(r float64) error {
+	if !(math.Abs(r) <= largestReturn) {
+		return fmt.Errorf("return %v is not a finite number of usable size", r)
+	}
+	return nil
+}
+
+// estimate starts from warm, if it is given and fits better than the cold starts.
+func estimate(returns []float64, order Order, warm *Params) Fit {
+	if len(returns) < MinReturns {
+		return Fit{Status: TooShort}
+	}
+	mean, scale := stat.MeanStdDev(returns, nil)
+	if scale < smallestScale || scale < 1e-9*math.Abs(mean) {
+		return Fit{Status: Constant}
+	}
+	// With this many zeros the t likelihood grows without bound as h shrinks.
+	if zeros := floats.Count(func(r float64) bool { return r == 0 }, returns); 2*zeros > len(returns) {
+		return Fit{Status: Pegged}
+	}
+
+	s := newSearch(floats.ScaleTo(make([]float64, len(returns)), 1/scale, returns), order)
+	starts := coldStarts(order, mean/scale)
+	if warm != nil {
+		starts = append(starts, warm.rescaled(1/scale))
+	}
+	best, ok := s.run(starts)
+	if !ok {
+		return Fit{Status: NotConverged, Evaluations: s.evaluations}
+	}
+	params := best.rescaled(scale)
+	return Fit{
+		Status:      Converged,
+		Params:      &params,
+		LogLik:      s.logLik - float64(len(s.sample.e))*math.Log(scale),
+		Evaluations: s.evaluations,
+	}
+}
+
+// coldStarts span calm floating rates to jumpy managed ones, at unit variance.
+func coldStarts(order Order, mean float64) []Params {
+	starts := []Params{
+		{Omega: 0.01, Alpha: 0.05, Beta: 0.94, Nu: 7},
+		{Omega: 0.1, Alpha: 0.1, Beta: 0.8, Nu: 5},
+		{Omega: 0.002, Alpha: 0.2, Beta: 0.79, Nu: 3.5},
+	}
+	for i := range starts {
+		starts[i].Mu, starts[i].AR, starts[i].MA = mean, make([]float64, order.AR), make([]float64, order.MA)
+	}
+	return starts
+}
+
+// search minimises the mean negative log-likelihood of returns of unit variance.
+type search struct {
+	sample            *likelihood
+	at                []float64 // where params, logLik and logKernel were evaluated
+	params, gradient  Params
+	logLik, logKernel float64
+	evaluations       int
+}
+
+func newSearch(returns []float64, order Order) *search {
+	blank := func() Params { return Params{AR: make([]float64, order.AR), MA: make([]float64, order.MA)} }
+	return &search{sample: newLikelihood(returns, order), params: blank(), gradient: blank()}
+}
+
+func (s *search) objective(x []float64) float64 {
+	if !slices.Equal(x, s.at) {
+		s.at = append(s.at[:0], x...)
+		fromCoordinates(x, &s.params)
+		s.logLik, s.logKernel = s.sample.value(&s.params)
+		s.evaluations++
+	}
+	if math.IsNaN(s.logLik) || math.IsInf(s.logLik, 0) {
+		return math.Inf(1) // explosive MA terms; the line search backs off
+	}
+	return -s.logLik / float64(len(s.sample.e))
+}
+
+func (s *search) slope(out, x []float64) {
+	s.objective(x)
+	s.sample.gradient(&s.params, s.logKernel, &s.gradient)
+	chainRule(x, &s.params, &s.gradient, out)
+	floats.Scale(-1/float64(len(s.sample.e)), out)
+}
+
+// The search aims for a slope of targetSlope per return. It may stall sooner on
+// a flat ridge, which is as good as an optimum if the slope is under flatSlope.
+const targetSlope, flatSlope = 2e-5, 5e-3
+
+// run searches from the most promising start, and from the next if that fails.
+func (s *search) run(starts []Params) (*Params, bool) {
+	points, values := make([][]float64, len(starts)), make([]float64, len(starts))
+	for i := range starts {
+		points[i] = toCoordinates(&starts[i])
+		values[i] = s.objective(points[i])
+	}
+	order := make([]int, len(starts))
+	floats.ArgsortStable(values, order)
+	for _, i := range order {
+		// A stalled line search is reported as an error, with a usable result.
+		result, _ := optimize.Minimize(
+			optimize.Problem{Func: s.objective, Grad: s.slope}, points[i],
+			&optimize.Settings{GradientThreshold: targetSlope, MajorIterations: 400, FuncEvaluations: 2000},
+			&optimize.BFGS{})
+		if result == nil || math.IsInf(s.objective(result.X), 0) {
+			continue
+		}
+		slope := make([]float64, len(result.X))
+		s.slope(slope, result.X)
+		if floats.Norm(slope, math.Inf(1)) < flatSlope {
+			return &s.params, true
+		}
+	}
+	return nil, false
+}
