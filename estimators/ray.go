@@ -1,0 +1,172 @@
+package estimators
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Tuning of the smoothed and bias-corrected estimators, as in the literature.
+const (
+	kernelPower = 5   // τ
+	shrink      = 0.4 // both a and r
+	wideMargin  = 10  // the bias is estimated at k̄ = n − wideMargin
+)
+
+// A row counts at scale a when depth − offset < k·a·x in some column. The offset
+// is ½ for ranks, and 1 for thresholds at the ⌈k·a·x⌉-th largest of another sample.
+const rankOffset, splitOffset = 0.5, 1
+
+// nudge makes a score that equals a threshold, but for rounding, fail to be
+// below it, as it would in exact arithmetic.
+const nudge = 1 + 1e-12
+
+// ray holds ℓ̂ along the half-line through one point x. Each row has a score,
+// min_j (depth − offset)/x[j], and counts towards ℓ̂(a·x) when that is below k·a.
+// One histogram of the scores then gives ℓ̂(a·x) on a whole grid of a.
+type ray struct {
+	scores   []float64
+	low, top float64 // the bounds of ℓ(x): max x and Σ x
+}
+
+func newRay(depth [][]int32, offset float64, x []float64) ray {
+	r := ray{scores: make([]float64, len(depth[0])), low: floats.Max(x), top: floats.Sum(x)}
+	for i := range r.scores {
+		r.scores[i] = math.Inf(1)
+	}
+	for j, column := range depth {
+		if x[j] == 0 {
+			continue
+		}
+		inverse := min(nudge/x[j], math.MaxFloat64)
+		for i, d := range column {
+			r.scores[i] = min(r.scores[i], (float64(d)-offset)*inverse)
+		}
+	}
+	return r
+}
+
+func (r ray) estimate(e Estimator, k int) (float64, error) {
+	var stdf float64
+	switch e {
+	case Kernel:
+		return kernelSum(r.grid(k, 1)) / kernelMoment(k, 0), nil
+	case BC1:
+		stdf = r.bc1(k)
+	case BC2:
+		stdf = r.bc2(k)
+	case BC3:
+		stdf = r.bc3(k)
+	default:
+		return r.at(k, 1), nil
+	}
+	if math.IsNaN(stdf) {
+		return 0, errors.New(string(e) + " is 0/0 on this sample")
+	}
+	return clamp(stdf, r.low, r.top), nil
+}
+
+// at returns ℓ̂(a·x).
+func (r ray) at(k int, a float64) float64 {
+	limit, rows := float64(k)*a, 0
+	for _, score := range r.scores {
+		if score < limit {
+			rows++
+		}
+	}
+	return float64(rows) / float64(k)
+}
+
+// grid returns ℓ̂(a·scale·x)/a for a = 1/(k+1), …, k/(k+1).
+func (r ray) grid(k int, scale float64) []float64 {
+	values := make([]float64, k)
+	perStep := float64(k+1) / (float64(k) * scale)
+	for _, score := range r.scores {
+		if step := score * perStep; step < float64(k) {
+			values[int(step)]++
+		}
+	}
+	var rows float64
+	for j, count := range values {
+		rows += count
+		values[j] = rows * float64(k+1) / (float64(k) * float64(j+1))
+	}
+	return values
+}
+
+func powerKernel(a float64) float64 { return (kernelPower + 1) * a * a * a * a * a }
+
+// kernelSum is the mean over a grid of K(a) times its values.
+func kernelSum(grid []float64) float64 {
+	var sum float64
+	step := 1 / float64(len(grid)+1)
+	for j, v := range grid {
+		sum += powerKernel(float64(j+1)*step) * v
+	}
+	return sum / float64(len(grid))
+}
+
+// kernelMoment is the mean over a grid of K(a)·a^power.
+func kernelMoment(k int, power float64) float64 { return kernelSum(gridPowers(k, power)) }
+
+// gridPowers returns a^power for a = 1/(k+1), …, k/(k+1).
+func gridPowers(k int, power float64) []float64 {
+	// j^p = (j/q)^p · q^p, so only numbers with no small factor q need math.Pow.
+	powers := make([]float64, k)
+	for j := 1; j <= k; j++ {
+		switch {
+		case j > 2 && j%2 == 0:
+			powers[j-1] = powers[j/2-1] * powers[1]
+		case j > 3 && j%3 == 0:
+			powers[j-1] = powers[j/3-1] * powers[2]
+		case j > 5 && j%5 == 0:
+			powers[j-1] = powers[j/5-1] * powers[4]
+		default:
+			powers[j-1] = math.Exp(power * math.Log(float64(j)))
+		}
+	}
+	floats.Scale(math.Pow(float64(k+1), -power), powers)
+	return powers
+}
+
+func (r ray) wideK() int { return len(r.scores) - wideMargin }
+
+// delta is ℓ̂(a·scale·x)/a − ℓ̂(scale·x), which is all bias, since ℓ is homogeneous.
+func (r ray) delta(k int, a, scale float64) float64 { return r.at(k, a*scale)/a - r.at(k, scale) }
+
+// secondOrder estimates the rate ρ at which the bias vanishes, from delta at
+// r·x and at x.
+func secondOrder(shrunk, whole float64) float64 {
+	rho := 1 - math.Log(math.Abs(shrunk/whole))/math.Log(shrink)
+	if notFinite(rho) || rho > -0.1 {
+		return -1
+	}
+	return rho
+}
+
+func (r ray) bc1(k int) float64 {
+	rho := secondOrder(r.delta(r.wideK(), shrink, shrink), r.delta(r.wideK(), shrink, 1))
+	b := math.Pow(math.Pow(shrink, -rho)+1, -1/rho)
+	return r.at(k, shrink)/shrink - r.delta(k, b, 1)
+}
+
+func (r ray) bc2(k int) float64 {
+	shrunk, whole := r.delta(r.wideK(), shrink, shrink), r.delta(r.wideK(), shrink, 1)
+	return (r.at(k, 1)*shrunk - r.at(k, shrink)*whole) / (shrunk - shrink*whole)
+}
+
+func (r ray) bc3(k int) float64 {
+	wide := r.wideK()
+	path := r.grid(wide, 1)
+	whole, once, twice := kernelSum(path), kernelSum(r.grid(wide, shrink)), kernelSum(r.grid(wide, shrink*shrink))
+	rho := secondOrder(twice/shrink-once, once/shrink-whole)
+
+	// The published double sums are the slope of the path's regression on a^−ρ.
+	powers := gridPowers(wide, -rho)
+	floats.AddConst(-floats.Sum(powers)/float64(wide), powers)
+	slope := floats.Dot(powers, path) / floats.Dot(powers, powers)
+
+	bias := math.Pow(float64(wide)/float64(k), rho) * slope * kernelMoment(k, -rho)
+	return (kernelSum(r.grid(k, 1)) - bias) / kernelMoment(k, 0)
+}
