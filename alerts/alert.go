@@ -1,0 +1,110 @@
+// Package alerts decides when a basket deserves attention. Its detectors take
+// one bar at a time, with the time as an argument, and return what to announce.
+package alerts
+
+import (
+	"strings"
+	"time"
+
+	"github.com/fxtail/fxtail/estimators"
+)
+
+// Kind says what an alert is about.
+type Kind string
+
+// The kinds of alert.
+const (
+	RegimeChange Kind = "regime_change"
+	DataQuality  Kind = "data_quality"
+)
+
+// State is a stage in the life of a condition. Alerts about a moment, such as a
+// regime change, have none.
+type State string
+
+// The states of a condition.
+const (
+	Pending  State = "pending"
+	Firing   State = "firing"
+	Resolved State = "resolved"
+)
+
+// Severity says how urgent an alert is.
+type Severity string
+
+// The severities, least urgent first.
+const (
+	Info     Severity = "info"
+	Warning  Severity = "warning"
+	Critical Severity = "critical"
+)
+
+// Direction says which way tail dependence moved.
+type Direction string
+
+// The directions of a regime change.
+const (
+	Up   Direction = "up"
+	Down Direction = "down"
+)
+
+// Alert is something that a desk should hear about.
+type Alert struct {
+	Tail estimators.Tail `json:"tail,omitempty"`
+	// Time labels the bar that raised the alert.
+	Time     time.Time `json:"time"`
+	Kind     Kind      `json:"kind"`
+	State    State     `json:"state,omitempty"`
+	Severity Severity  `json:"severity"`
+	// Subject tells conditions of one kind and tail apart, as in "stale:USDRUB".
+	Subject   string    `json:"subject,omitempty"`
+	Direction Direction `json:"direction,omitempty"`
+	// Summary is one sentence for a trader.
+	Summary string `json:"summary"`
+	// Onset is when a condition began, or when a change is estimated to have.
+	Onset time.Time `json:"onset,omitzero"`
+	// Pairs are those that the alert is about, the most involved first.
+	Pairs []string `json:"pairs,omitempty"`
+
+	// LambdaBefore and LambdaSince are Λ on either side of the onset of a regime
+	// change, with a share Level of each pair's bars counted as extreme.
+	LambdaBefore *float64 `json:"lambda_before,omitempty"`
+	LambdaSince  *float64 `json:"lambda_since,omitempty"`
+	Level        float64  `json:"level,omitempty"`
+}
+
+// Basket describes what a detector watches.
+type Basket struct {
+	Pairs []string
+	// Currency, if set, is what gains when a residual is positive.
+	Currency string
+	Tails    []estimators.Tail
+	// Window is the number of bars that count as recent history.
+	Window int
+}
+
+// moves names the moves in one tail, as in "sharp USD gains".
+func (b Basket) moves(tail estimators.Tail) string {
+	switch {
+	case b.Currency != "" && tail == estimators.Upper:
+		return "sharp " + b.Currency + " gains"
+	case b.Currency != "":
+		return "sharp " + b.Currency + " losses"
+	case tail == estimators.Upper:
+		return "sharp rises"
+	default:
+		return "sharp falls"
+	}
+}
+
+func inWords(items []string) string {
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " and " + items[last]
+	}
+	return strings.Join(items, "")
+}
+
+// when leaves out the clock for daily bars.
+func when(t time.Time) string {
+	return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04 UTC"), " 00:00 UTC")
+}

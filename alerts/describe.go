@@ -1,0 +1,124 @@
+package alerts
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/fxtail/fxtail/estimators"
+)
+
+// history keeps the levels of recent bars, to describe a change once it is found.
+// Bars are numbered from 1.
+type history struct {
+	size, pairs int
+	bars        int
+	times       []int64 // Unix seconds
+	levels      []float32
+}
+
+func (h *history) add(t time.Time, levels []float64) {
+	if len(h.times) < h.size {
+		h.times = append(h.times, 0)
+		h.levels = append(h.levels, make([]float32, h.pairs)...)
+	}
+	h.bars++
+	h.times[h.slot(h.bars)] = t.Unix()
+	for j, level := range levels {
+		h.row(h.bars)[j] = float32(level)
+	}
+}
+
+func (h *history) slot(bar int) int { return (bar - 1) % h.size }
+
+func (h *history) row(bar int) []float32 { return h.levels[h.slot(bar)*h.pairs:][:h.pairs] }
+
+// period summarises the extremes of a run of bars.
+type period struct {
+	// together is the mean number of extreme pairs, in bars that have one.
+	together float64
+	// company is, for each pair, the mean number of others that join its extremes.
+	company []float64
+}
+
+func (h *history) summarise(from, to int, tail estimators.Tail, level float64) period {
+	p := period{company: make([]float64, h.pairs)}
+	own := make([]float64, h.pairs)
+	var bars, extremes int
+	var extreme []int
+	for bar := from; bar < to; bar++ {
+		extreme = extreme[:0]
+		for j, l := range h.row(bar) {
+			if inTail(float64(l), tail) < level {
+				extreme = append(extreme, j)
+			}
+		}
+		for _, j := range extreme {
+			own[j]++
+			p.company[j] += float64(len(extreme) - 1)
+		}
+		bars += min(len(extreme), 1)
+		extremes += len(extreme)
+	}
+	for j := range own {
+		p.company[j] /= max(own[j], 1)
+	}
+	p.together = float64(max(extremes, 1)) / float64(max(bars, 1))
+	return p
+}
+
+// lambda is d·(1 − 1/E[N])/(d − 1), with N the number of extreme pairs.
+func (p period) lambda() *float64 {
+	d := float64(len(p.company))
+	lambda := d * (1 - 1/p.together) / (d - 1)
+	return &lambda
+}
+
+// reportLevels are tried in turn until one shows the change. They are wide,
+// because a change is usually found within a hundred bars.
+var reportLevels = []float64{0.1, 0.05, 0.2, 0.3}
+
+func (d *RegimeDetector) describe(t time.Time, w *tailWatch) Alert {
+	h := &d.history
+	direction, onset := w.leading()
+	first := h.bars + 1 - len(w.references[0].ring) // of the regime, or of the window
+	onset = max(onset, first+1)
+
+	a := Alert{
+		Tail: w.tail, Time: t, Kind: RegimeChange, Severity: Warning, Direction: direction,
+		Onset: time.Unix(h.times[h.slot(onset)], 0).UTC(),
+	}
+	sign, verb := 1.0, "more"
+	if direction == Down {
+		sign, verb, a.Severity = -1, "less", Info
+	}
+	var before, since period
+	for _, a.Level = range reportLevels {
+		before, since = h.summarise(first, onset, w.tail, a.Level), h.summarise(onset, h.bars+1, w.tail, a.Level)
+		if sign*(since.together-before.together) >= 0.1 {
+			break
+		}
+	}
+	a.LambdaBefore, a.LambdaSince = before.lambda(), since.lambda()
+	a.Pairs = drivers(d.basket.Pairs, before, since, sign)
+	a.Summary = fmt.Sprintf("Since about %s, %s come together %s often: when one pair has one, %.1f of the %d do, against %.1f before, led by %s.",
+		when(a.Onset), d.basket.moves(w.tail), verb, since.together, h.pairs, before.together, inWords(a.Pairs))
+	return a
+}
+
+// drivers returns the two pairs whose company changed most, and any others whose
+// company changed nearly as much.
+func drivers(pairs []string, before, since period, sign float64) []string {
+	change := func(pair string) float64 {
+		j := slices.Index(pairs, pair)
+		return sign * (since.company[j] - before.company[j])
+	}
+	ranked := slices.Clone(pairs)
+	slices.SortStableFunc(ranked, func(a, b string) int { return cmp.Compare(change(b), change(a)) })
+	n := 2
+	for n < len(ranked) && change(ranked[n]) > 0.75*change(ranked[1]) {
+		n++
+	}
+	return ranked[:n]
+}

@@ -1,0 +1,58 @@
+package alerts
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+// QualityWatch raises a data_quality alert when a problem with the input
+// appears, and resolves it when the problem goes. Its zero value is ready to use.
+type QualityWatch struct {
+	firing []Alert
+}
+
+// Stale reports whether a pair has gone without a price for too long. Last is
+// the time of its latest price, or zero if it has had none.
+func (w *QualityWatch) Stale(t time.Time, pair string, stale bool, last time.Time) []Alert {
+	return w.set(t, "stale:", pair, stale, func() string {
+		switch {
+		case !stale:
+			return pair + " is being quoted."
+		case last.IsZero():
+			return pair + " has had no price, quoted or derived, so the basket is waiting for it."
+		}
+		return fmt.Sprintf("%s has had no price since %s, so the basket is paused until it returns.", pair, when(last))
+	})
+}
+
+// Filter reports what is wrong with a pair's volatility filter, or "" if nothing is.
+func (w *QualityWatch) Filter(t time.Time, pair, problem string) []Alert {
+	return w.set(t, "filter:", pair, problem != "", func() string {
+		if problem == "" {
+			return fmt.Sprintf("The volatility filter of %s fits again.", pair)
+		}
+		return fmt.Sprintf("The volatility filter of %s is failing: %s.", pair, problem)
+	})
+}
+
+// Firing returns the alerts that have not been resolved, oldest first.
+func (w *QualityWatch) Firing() []Alert { return slices.Clone(w.firing) }
+
+func (w *QualityWatch) set(t time.Time, topic, pair string, present bool, summary func() string) []Alert {
+	at := slices.IndexFunc(w.firing, func(a Alert) bool { return a.Subject == topic+pair })
+	if present == (at >= 0) {
+		return nil
+	}
+	a := Alert{
+		Time: t, Kind: DataQuality, State: Firing, Severity: Warning, Subject: topic + pair,
+		Summary: summary(), Onset: t, Pairs: []string{pair},
+	}
+	if present {
+		w.firing = append(w.firing, a)
+	} else {
+		a.State, a.Onset = Resolved, w.firing[at].Onset
+		w.firing = slices.Delete(w.firing, at, at+1)
+	}
+	return []Alert{a}
+}

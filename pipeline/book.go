@@ -1,0 +1,129 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cockroachdb/apd/v3"
+)
+
+// book holds the latest close of every quoted pair, and derives the others.
+type book struct {
+	bar    int // counts the bars in which anything was quoted, from 1
+	quotes map[Pair]*bookEntry
+}
+
+type bookEntry struct {
+	Close
+	bar int
+}
+
+func newBook() book { return book{quotes: map[Pair]*bookEntry{}} }
+
+// record keeps c unless the pair has a later close. Of two at the same instant,
+// as from two partitions, the second is kept.
+func (b *book) record(c *Close) {
+	entry := b.quotes[c.Pair]
+	if entry == nil {
+		entry = &bookEntry{}
+		b.quotes[c.Pair] = entry
+	}
+	if !c.Time.Before(entry.Time) {
+		entry.Close, entry.bar = *c, b.bar
+	}
+}
+
+// leg is a quoted pair, or its inverse.
+type leg struct {
+	quote    *bookEntry
+	inverted bool
+}
+
+// route is one leg, or two whose product is a cross. The zero route has none.
+type route [2]leg
+
+func (r route) legs() []leg {
+	n := 0
+	for n < len(r) && r[n].quote != nil {
+		n++
+	}
+	return r[:n]
+}
+
+// age returns how many bars ago the newest and the oldest leg were quoted.
+func (b *book) age(r route) (newest, oldest int) {
+	newest = b.bar
+	for _, l := range r.legs() {
+		newest, oldest = min(newest, b.bar-l.quote.bar), max(oldest, b.bar-l.quote.bar)
+	}
+	return newest, oldest
+}
+
+func (b *book) leg(p Pair, maxAge int) (leg, bool) {
+	for _, l := range [...]leg{{b.quotes[p], false}, {b.quotes[p.inverse()], true}} {
+		if l.quote != nil && b.bar-l.quote.bar <= maxAge {
+			return l, true
+		}
+	}
+	return leg{}, false
+}
+
+// route finds a way to price p from quotes at most maxAge bars old. It keeps to
+// the current route while that works, unless a cross can give way to a quote.
+func (b *book) route(p Pair, current route, maxAge int) (route, bool) {
+	_, oldest := b.age(current)
+	works := len(current.legs()) > 0 && oldest <= maxAge
+	if works && len(current.legs()) == 1 {
+		return current, true
+	}
+	if l, ok := b.leg(p, maxAge); ok {
+		return route{l}, true
+	}
+	if works {
+		return current, true
+	}
+	for _, via := range b.counterparts(p.Base()) {
+		first, ok1 := b.leg(Pair(p.Base()+via), maxAge)
+		second, ok2 := b.leg(Pair(via+p.Quote()), maxAge)
+		if ok1 && ok2 {
+			return route{first, second}, true
+		}
+	}
+	return current, false
+}
+
+// counterparts lists the currencies quoted against one, the most liquid first.
+func (b *book) counterparts(currency string) []string {
+	var others []string
+	for p := range b.quotes {
+		switch currency {
+		case p.Base():
+			others = append(others, p.Quote())
+		case p.Quote():
+			others = append(others, p.Base())
+		}
+	}
+	liquidity := func(c string) int { return slices.Index([]string{"EUR", "USD"}, c) }
+	slices.SortFunc(others, func(x, y string) int {
+		return cmp.Or(cmp.Compare(liquidity(y), liquidity(x)), cmp.Compare(x, y))
+	})
+	return others
+}
+
+// price multiplies the legs out, and rounds at most twice. Limits on the quoted
+// prices keep every step in range.
+func (r route) price() *apd.Decimal {
+	if r[1].quote == nil && !r[0].inverted {
+		return &r[0].quote.Price
+	}
+	above, below := apd.New(1, 0), apd.New(1, 0)
+	for _, l := range r.legs() {
+		side := above
+		if l.inverted {
+			side = below
+		}
+		_, _ = decimals.Mul(side, side, &l.quote.Price)
+	}
+	_, _ = decimals.Quo(above, above, below)
+	return above
+}

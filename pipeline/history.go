@@ -1,0 +1,89 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+	"time"
+)
+
+// History gathers ticks, in any order, for [Analyze].
+type History struct {
+	builder  *BarBuilder
+	from, to time.Time
+	rows     []row
+}
+
+// NewHistory returns a history that keeps the bars labelled from from up to, but
+// not including, to. A zero time sets no bound.
+func NewHistory(grid Grid, from, to time.Time) (*History, error) {
+	builder, err := NewBarBuilder(grid, 0)
+	if err != nil {
+		return nil, err
+	}
+	builder.anyOrder = true
+	return &History{builder: builder, from: from, to: to}, nil
+}
+
+// Add takes a tick, and returns nil unless it is rejected. Ticks that come after
+// the history has been analysed are late.
+func (h *History) Add(t *Tick, horizon time.Time) *Rejection {
+	label := unix(h.builder.grid.span(t.Time.Unix()).label)
+	if label.Before(h.from) || !h.to.IsZero() && !label.Before(h.to) {
+		return t.Check(horizon)
+	}
+	h.builder.Add(t, horizon)
+	if _, rejected := h.builder.Take(); len(rejected) > 0 {
+		return &rejected[0]
+	}
+	return nil
+}
+
+// Pairs lists the quoted pairs, in order of their first tick.
+func (h *History) Pairs() []Pair {
+	index := h.builder.index
+	return slices.SortedFunc(maps.Keys(index), func(a, b Pair) int { return index[a] - index[b] })
+}
+
+func (h *History) closedRows() []row {
+	h.builder.Flush(time.Time{})
+	bars, _ := h.builder.Take()
+	for _, bar := range bars {
+		h.rows = append(h.rows, row{span: bar.Grid.span(bar.Time.Unix()), closes: bar.Closes})
+	}
+	return h.rows
+}
+
+// pairHistory is one pair's returns over a History.
+type pairHistory struct {
+	pair        Pair
+	returns     []float64 // scaled, as the filter takes them
+	rows        []int     // where each return is
+	stale       []bool    // by row
+	first, last time.Time // of its prices
+}
+
+func (h *History) returns(pairs []Pair, seasonal bool) []pairHistory {
+	grid := h.builder.grid
+	l := newLane(grid)
+	histories, series := make([]pairHistory, len(pairs)), make([]*returnSeries, len(pairs))
+	for j, pair := range pairs {
+		histories[j].pair = pair
+		series[j] = newReturnSeries(returnSpec{pair: pair, seasonal: seasonal, staleAfter: defaultStaleAfter(grid.Interval)}, grid)
+	}
+	for i, r := range h.closedRows() {
+		l.add(r)
+		l.filling = false
+		for j, s := range series {
+			s.step(l)
+			p := &histories[j]
+			if p.last = s.lastPriced(); p.first.IsZero() {
+				p.first = p.last
+			}
+			p.stale = append(p.stale, s.stale())
+			if s.moved {
+				p.returns, p.rows = append(p.returns, s.scaled()), append(p.rows, i)
+			}
+		}
+	}
+	return histories
+}

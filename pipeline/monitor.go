@@ -1,0 +1,172 @@
+package pipeline
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/fxtail/fxtail/filter"
+)
+
+// Monitor computes the records of a set of baskets from bars. A basket's records
+// do not depend on which other baskets the monitor has. It is not safe for
+// concurrent use.
+type Monitor struct {
+	aligner aligner
+	groups  []*group // shortest interval first
+	baskets []*basket
+}
+
+// group is the baskets of one interval, and the pairs that they share.
+type group struct {
+	*lane
+	series  []*series
+	baskets []*basket
+}
+
+// NewMonitor returns a monitor for bars of the given grid.
+func NewMonitor(grid Grid, baskets []Basket) (*Monitor, error) {
+	m := &Monitor{aligner: newAligner()}
+	for i := range baskets {
+		config := &baskets[i]
+		if err := config.Validate(grid); err != nil {
+			return nil, fmt.Errorf("basket %q: %w", config.Name, err)
+		}
+		if slices.ContainsFunc(baskets[:i], func(b Basket) bool { return b.Name == config.Name }) {
+			return nil, fmt.Errorf("two baskets are called %q", config.Name)
+		}
+		g := m.group(Grid{grid.Calendar, cmp.Or(config.Interval, grid.Interval)})
+		b, err := newBasket(config, grid, g)
+		if err != nil {
+			return nil, fmt.Errorf("basket %q: %w", config.Name, err)
+		}
+		g.baskets, m.baskets = append(g.baskets, b), append(m.baskets, b)
+	}
+	return m, nil
+}
+
+func (m *Monitor) group(grid Grid) *group {
+	at, found := slices.BinarySearchFunc(m.groups, grid.Interval, func(g *group, i Interval) int {
+		return cmp.Compare(g.grid.Interval, i)
+	})
+	if !found {
+		m.groups = slices.Insert(m.groups, at, &group{lane: newLane(grid)})
+	}
+	return m.groups[at]
+}
+
+// seriesFor returns the series with these settings, so that its work is done once.
+func (g *group) seriesFor(spec returnSpec, config filter.Config) (*series, error) {
+	for _, s := range g.series {
+		if s.returnSpec == spec && s.config == config {
+			return s, nil
+		}
+	}
+	f, err := filter.New(config)
+	if err != nil {
+		return nil, err
+	}
+	g.series = append(g.series, &series{returnSeries: newReturnSeries(spec, g.grid), config: config, filter: f})
+	return g.series[len(g.series)-1], nil
+}
+
+// Push takes a bar from one of partitions tick partitions, and returns the records
+// that it completes, in order of time. A row is complete once every partition has
+// reported through its end. A bar that was pushed before is ignored.
+func (m *Monitor) Push(bar *Bar, partition, partitions int) ([]Record, error) {
+	if err := m.checkBar(bar); err != nil {
+		return nil, err
+	}
+	rows, err := m.aligner.add(bar, partition, partitions)
+	if err != nil {
+		return nil, err
+	}
+	var records []Record
+	for _, r := range rows {
+		if records, err = m.closeThrough(r.start, records); err != nil {
+			return nil, err
+		}
+		for _, g := range m.groups {
+			g.add(r)
+		}
+	}
+	return m.closeThrough(m.aligner.frontier, records)
+}
+
+func (m *Monitor) checkBar(bar *Bar) error {
+	if err := bar.Grid.validate(); err != nil {
+		return err
+	}
+	for _, g := range m.groups {
+		if g.grid.Calendar != bar.Grid.Calendar || g.grid.Interval%bar.Grid.Interval != 0 {
+			return fmt.Errorf("basket %q needs %s bars of the %s calendar, which cannot be made from %s bars of the %s calendar",
+				g.baskets[0].Name, g.grid.Interval, g.grid.Calendar, bar.Grid.Interval, bar.Grid.Calendar)
+		}
+	}
+	for i := range bar.Closes {
+		c := &bar.Closes[i]
+		if priceProblem(&c.Price) != "" || !c.Pair.valid() {
+			return fmt.Errorf("the bar of %s has an unusable close for %s", stamp(bar.Time), excerpt(string(c.Pair)))
+		}
+	}
+	return nil
+}
+
+// closeThrough closes the baskets' bars that end by t, earliest first, so that
+// the order of records does not depend on the steps in which t advances.
+func (m *Monitor) closeThrough(t int64, records []Record) ([]Record, error) {
+	for {
+		var next *group
+		for _, g := range m.groups {
+			if g.filling && g.current.end <= t && (next == nil || g.current.end < next.current.end) {
+				next = g
+			}
+		}
+		if next == nil {
+			return records, nil
+		}
+		next.filling = false
+		for _, s := range next.series {
+			if err := s.step(next.lane); err != nil {
+				return nil, err
+			}
+		}
+		for _, b := range next.baskets {
+			made, err := b.step(unix(next.current.label))
+			if err != nil {
+				return nil, fmt.Errorf("basket %q: %w", b.Name, err)
+			}
+			records = append(records, made...)
+		}
+	}
+}
+
+// Through returns the time by which every row is complete, or zero at the start.
+func (m *Monitor) Through() time.Time {
+	if m.aligner.frontier == never {
+		return time.Time{}
+	}
+	return unix(m.aligner.frontier)
+}
+
+// series is one pair's returns and their filter.
+type series struct {
+	*returnSeries
+	config filter.Config
+	filter *filter.Filter
+	// ready says that residual is meaningful. It is 0 in a bar with no move.
+	ready    bool
+	residual float64
+}
+
+func (s *series) step(l *lane) (err error) {
+	s.returnSeries.step(l)
+	s.ready, s.residual = s.filter.Needs() == 0, 0
+	if s.moved {
+		if s.residual, err = s.filter.Update(s.scaled()); s.raw == 0 {
+			s.residual = 0 // what is left of the fitted mean is not a move
+		}
+	}
+	return err
+}

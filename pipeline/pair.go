@@ -1,0 +1,64 @@
+package pipeline
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Pair is a currency pair in its six-letter form, such as EURUSD. Its price is
+// the number of units of the quote currency that buy one of the base.
+type Pair string
+
+// ParsePair accepts the usual spellings: EURUSD, eur/usd, EUR_USD, EUR-USD,
+// EUR.USD, EURUSD=X and EURUSD Curncy.
+func ParsePair(s string) (Pair, error) {
+	if p := Pair(s); p.valid() {
+		return p, nil
+	}
+	name := strings.ToUpper(strings.TrimSpace(s))
+	for _, suffix := range []string{"=X", "=", " CURNCY", " BGN", ".FX"} {
+		name = strings.TrimSuffix(name, suffix)
+	}
+	if len(name) > 6 && strings.Trim(name[3:len(name)-3], "/_-.: ") == "" {
+		name = name[:3] + name[len(name)-3:]
+	}
+	if p := Pair(name); p.valid() {
+		return p, nil
+	}
+	return "", fmt.Errorf("%s is not a currency pair such as EURUSD", excerpt(s))
+}
+
+func (p Pair) valid() bool {
+	return len(p) == 6 && isCurrency(p.Base()) && isCurrency(p.Quote()) && p.Base() != p.Quote()
+}
+
+func isCurrency(s string) bool {
+	return len(s) == 3 && isCapital(s[0]) && isCapital(s[1]) && isCapital(s[2])
+}
+
+func isCapital(c byte) bool { return 'A' <= c && c <= 'Z' }
+
+// Base returns the first currency.
+func (p Pair) Base() string { return string(p[:min(3, len(p))]) }
+
+// Quote returns the second currency.
+func (p Pair) Quote() string { return string(p[min(3, len(p)):]) }
+
+func (p Pair) inverse() Pair { return Pair(p.Quote() + p.Base()) }
+
+func pairNames(pairs []Pair) []string {
+	names := make([]string, len(pairs))
+	for j, p := range pairs {
+		names[j] = string(p)
+	}
+	return names
+}
+
+// excerpt quotes the start of a user's text for an error message.
+func excerpt(s string) string {
+	const limit = 40
+	if len(s) > limit {
+		return fmt.Sprintf("%q…", s[:limit])
+	}
+	return fmt.Sprintf("%q", s)
+}

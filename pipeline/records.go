@@ -1,0 +1,85 @@
+package pipeline
+
+import (
+	"strings"
+	"time"
+
+	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/filter"
+)
+
+// recordVersion changes only if the meaning of a field does.
+const recordVersion = 1
+
+// Header starts every record.
+type Header struct {
+	V    int    `json:"v"`
+	Type string `json:"type"`
+	// ID is the same whenever the same record is computed again.
+	ID     string `json:"id,omitempty"`
+	Basket string `json:"basket,omitempty"`
+}
+
+// Record is an [*Estimate], an [*Alert] or a [*Fit]. Each marshals to one JSON object.
+type Record interface {
+	Head() Header
+}
+
+// Head returns h.
+func (h Header) Head() Header { return h }
+
+// newHeader derives the id from the type and from parts that tell the record
+// from all others of its type.
+func newHeader(kind, basket string, parts ...string) Header {
+	return Header{V: recordVersion, Type: kind, Basket: basket, ID: digest([]byte(kind + "\n" + strings.Join(parts, "\n")))}
+}
+
+// Alert is the record of an alert.
+type Alert struct {
+	Header
+	alerts.Alert
+}
+
+// Estimate describes one tail of a basket over one window. A value that could
+// not be computed is nil, and Reason says why.
+type Estimate struct {
+	Header
+	Tail estimators.Tail `json:"tail"`
+	// Time labels the last bar of the window.
+	Time   time.Time `json:"time,omitzero"`
+	N      int       `json:"n"`
+	K      int       `json:"k"`
+	Lambda *float64  `json:"lambda"`
+	// Estimators holds Λ, and STDF holds ℓ at Methods.At, by each estimator.
+	Estimators map[estimators.Estimator]*float64 `json:"estimators"`
+	STDF       map[estimators.Estimator]*float64 `json:"stdf,omitempty"`
+	Tests      map[string]TestResult             `json:"tests"`
+	// Pairs gives the order of the rows and columns of Pairwise, the matrix of λ.
+	Pairs    []string    `json:"pairs"`
+	Pairwise [][]float64 `json:"pairwise,omitempty"`
+	Reason   string      `json:"reason,omitempty"`
+}
+
+// TestResult is the outcome of one test.
+type TestResult struct {
+	Statistic *float64 `json:"statistic"`
+	P         *float64 `json:"p"`
+	// Expected is, for the gaussian test, the Λ that correlation alone would give.
+	Expected *float64 `json:"expected,omitempty"`
+	Reason   string   `json:"reason,omitempty"`
+}
+
+// Fit is the filter of one pair, fitted to a whole history. Without a converged
+// fit the parameters are left out, LogLik is nil and Reason says why.
+type Fit struct {
+	Header
+	Pair Pair `json:"pair"`
+	// Time labels the last bar of the sample.
+	Time    time.Time     `json:"time"`
+	Returns int           `json:"returns"`
+	Status  filter.Status `json:"status"`
+	*filter.Params
+	LogLik *float64 `json:"loglik"`
+	Reason string   `json:"reason,omitempty"`
+}

@@ -1,0 +1,57 @@
+package pipeline
+
+import "math"
+
+const (
+	shortestSlot = 15 * 60 // seconds
+	// Memories, in days. The level must span whole days, or it would itself
+	// follow the time of day.
+	slotMemory, levelMemory = 120, 5
+	// slotPrior is how many returns the starting guess of 1 is worth.
+	slotPrior = 4
+	// slotCap limits what one return can teach, in multiples of the usual size.
+	slotCap = 5
+	// slotFloor keeps an hour that is usually still from making any move extreme.
+	slotFloor = 0.1
+)
+
+// season learns how large returns usually are at each time of the trading day,
+// relative to their recent level. Under the FX calendar that day runs on New
+// York's clock, so daylight saving does not smear it.
+type season struct {
+	slotSeconds int64
+	barsPerDay  float64
+	slots       []fadingMean
+	level       fadingMean
+}
+
+// fadingMean is a plain mean until it has seen memory values, and then an
+// exponentially weighted one.
+type fadingMean struct{ value, count float64 }
+
+func (m *fadingMean) add(x, memory float64) {
+	m.count = min(m.count+1, memory)
+	m.value += (x - m.value) / m.count
+}
+
+func newSeason(interval Interval) *season {
+	length := interval.seconds()
+	s := &season{slotSeconds: (shortestSlot + length - 1) / length * length, barsPerDay: float64(secondsPerDay / length)}
+	s.slots = make([]fadingMean, (secondsPerDay+s.slotSeconds-1)/s.slotSeconds)
+	for i := range s.slots {
+		s.slots[i] = fadingMean{value: 1, count: slotPrior}
+	}
+	return s
+}
+
+// observe returns the scale for a bar from earlier bars alone, and then learns r.
+func (s *season) observe(timeOfDay int64, r float64) float64 {
+	slot, size := &s.slots[timeOfDay/s.slotSeconds], math.Abs(r)
+	scale := max(slot.value, slotFloor)
+	if s.level.count >= slotPrior && s.level.value > 0 {
+		size = min(size, slotCap*max(scale, 1)*s.level.value)
+		slot.add(min(size/s.level.value, slotCap*scale), slotMemory*s.barsPerDay/float64(len(s.slots)))
+	}
+	s.level.add(size, levelMemory*s.barsPerDay)
+	return scale
+}

@@ -1,0 +1,68 @@
+package pipeline
+
+import (
+	"time"
+
+	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/filter"
+)
+
+// BasketStatus says how a basket is doing.
+type BasketStatus struct {
+	Name string `json:"name"`
+	// BarsNeeded is how many more bars must come before the first estimate.
+	BarsNeeded int `json:"bars_needed"`
+	// LastRow labels the newest row. It is zero before the first.
+	LastRow time.Time    `json:"last_row,omitzero"`
+	Pairs   []PairStatus `json:"pairs"`
+	// RegimeProgress is [alerts.RegimeDetector.Progress] for each tail.
+	RegimeProgress map[estimators.Tail]float64 `json:"regime_progress"`
+	// Firing holds the conditions that have not been resolved.
+	Firing []alerts.Alert `json:"firing"`
+}
+
+// PairStatus says how one pair of a basket is doing.
+type PairStatus struct {
+	Pair Pair `json:"pair"`
+	// LastPrice labels the newest bar with a price. It is zero before the first.
+	LastPrice time.Time     `json:"last_price,omitzero"`
+	Stale     bool          `json:"stale"`
+	Fit       filter.Status `json:"fit"`
+	// Volatility is the forecast standard deviation of the next return, before
+	// the effect of the time of day.
+	Volatility float64 `json:"volatility"`
+}
+
+// Status describes each basket, in the order in which they were given.
+func (m *Monitor) Status() []BasketStatus {
+	statuses := make([]BasketStatus, len(m.baskets))
+	for i, b := range m.baskets {
+		statuses[i] = b.status()
+	}
+	return statuses
+}
+
+func (b *basket) status() BasketStatus {
+	status := BasketStatus{
+		Name: b.Name, LastRow: b.lastRow, Firing: b.quality.Firing(),
+		RegimeProgress: map[estimators.Tail]float64{},
+	}
+	burnIn := 0
+	for _, s := range b.series {
+		needs := s.filter.Needs()
+		if s.price == 0 {
+			needs++ // the first price gives no return
+		}
+		burnIn = max(burnIn, needs)
+		status.Pairs = append(status.Pairs, PairStatus{
+			Pair: s.pair, LastPrice: s.lastPriced(), Stale: s.stale(),
+			Fit: s.filter.Status(), Volatility: s.filter.Forecast().Volatility,
+		})
+	}
+	status.BarsNeeded = burnIn + max(0, b.Window-b.rows)
+	for _, tail := range b.Tails {
+		status.RegimeProgress[tail] = b.regime.Progress(tail)
+	}
+	return status
+}
