@@ -57,6 +57,18 @@ type Analysis struct {
 	Residuals [][]float64
 }
 
+// Records returns the fits and then the estimates.
+func (a *Analysis) Records() []Record {
+	var records []Record
+	for _, fit := range a.Fits {
+		records = append(records, fit)
+	}
+	for _, e := range a.Estimates {
+		records = append(records, e)
+	}
+	return records
+}
+
 // Analyze fits each pair's filter to the whole of h, and measures the tail
 // dependence of the residuals. If a pair does not move, it returns both an error
 // and an Analysis whose estimates give that reason.

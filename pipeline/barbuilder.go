@@ -22,7 +22,7 @@ type Bar struct {
 	Closes []Close
 	// Through promises that the partition has reported every bar that ends by then.
 	Through time.Time
-	// Resume is the Origin.Position of the oldest tick that is in no bar yet.
+	// Resume is [BarBuilder.Resume] just after this report.
 	Resume int64
 }
 
@@ -50,7 +50,6 @@ type BarBuilder struct {
 	latest   int64      // event time reached, in Unix seconds
 	through  int64
 	reported int64 // the through of the last Bar made
-	next     int64 // position after the last tick
 
 	bars     []Bar
 	rejected []Rejection
@@ -84,7 +83,6 @@ func NewBarBuilder(grid Grid, lateness time.Duration) (*BarBuilder, error) {
 // Add takes the next tick; [Tick.Check] describes horizon. What comes of it is
 // returned by [BarBuilder.Take].
 func (b *BarBuilder) Add(t *Tick, horizon time.Time) {
-	b.next = t.Origin.Position + 1
 	if r := t.Check(horizon); r != nil {
 		b.rejected = append(b.rejected, *r)
 		return
@@ -260,14 +258,14 @@ func (b *BarBuilder) Through() time.Time {
 // Waiting reports whether any tick is still to be reported in a bar.
 func (b *BarBuilder) Waiting() bool { return len(b.open)+len(b.leaps) > 0 }
 
-// Resume returns the position of the oldest tick that is in no closed bar, or the
-// one after the last tick. A new builder that is told [BarBuilder.Through] and
+// Resume returns the position of the oldest tick that is in no closed bar, or
+// math.MaxInt64 if there is none. A new builder that is told [BarBuilder.Through] and
 // given the ticks from there on makes the same bars.
 func (b *BarBuilder) Resume() int64 {
 	if b.anyOrder {
 		return 0
 	}
-	oldest := b.next
+	oldest := int64(math.MaxInt64)
 	for _, bar := range b.open {
 		oldest = min(oldest, bar.first)
 	}

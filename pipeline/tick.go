@@ -38,6 +38,11 @@ const (
 	TooManyPairs Reason = "too_many_pairs"
 )
 
+// Reasons lists every reason.
+func Reasons() []Reason {
+	return []Reason{Malformed, BadPrice, Crossed, Future, Late, MarketClosed, TooManyPairs}
+}
+
 // Rejection accounts for a tick that was not used.
 type Rejection struct {
 	Reason Reason

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -13,7 +14,8 @@ import (
 type archimedean struct {
 	d       int
 	frailty func(*rand.Rand) float64
-	psi     func(float64) float64
+	// slope is ψ′, up to a constant factor.
+	psi, inverse, slope func(float64) float64
 }
 
 func (a archimedean) Dim() int { return a.d }
@@ -23,6 +25,14 @@ func (a archimedean) Draw(rng *rand.Rand, u []float64) {
 	for j := range u {
 		u[j] = inside(a.psi(rng.ExpFloat64() / v))
 	}
+}
+
+// spearman returns the rank correlation of any two variables, 12·∬C − 3.
+func (a archimedean) spearman() float64 {
+	const nodes = 64
+	return 12*quad.Fixed(func(u float64) float64 {
+		return quad.Fixed(func(v float64) float64 { return a.psi(a.inverse(u) + a.inverse(v)) }, 0, 1, nodes, nil, 0)
+	}, 0, 1, nodes, nil, 0) - 3
 }
 
 // maxTheta keeps the frailties within the range of float64.
@@ -42,6 +52,8 @@ func Gumbel(d int, theta float64) (Copula, error) {
 		d:       d,
 		frailty: func(rng *rand.Rand) float64 { return positiveStable(rng, alpha) },
 		psi:     func(t float64) float64 { return math.Exp(-math.Exp(alpha * math.Log(t))) },
+		inverse: func(u float64) float64 { return math.Pow(-math.Log(u), theta) },
+		slope:   func(t float64) float64 { return math.Exp(-math.Pow(t, alpha)) * math.Pow(t, alpha-1) },
 	}, checkTheta(theta, 1)
 }
 
@@ -58,6 +70,8 @@ func Clayton(d int, theta float64) (Copula, error) {
 		d:       d,
 		frailty: func(rng *rand.Rand) float64 { return distuv.Gamma{Alpha: 1 / theta, Beta: 1, Src: rng}.Rand() },
 		psi:     func(t float64) float64 { return math.Exp(-math.Log1p(t) / theta) },
+		inverse: func(u float64) float64 { return math.Expm1(-theta * math.Log(u)) },
+		slope:   func(t float64) float64 { return math.Pow(1+t, -1/theta-1) },
 	}, checkTheta(theta, 0.001)
 }
 
@@ -71,6 +85,8 @@ func Frank(d int, theta float64) (Copula, error) {
 			logRatio := math.Log1p(-math.Exp(-theta * inside(rng.Float64())))
 			return 1 + math.Floor(-rng.ExpFloat64()/logRatio)
 		},
-		psi: func(t float64) float64 { return -math.Log1p(scale*math.Exp(-t)) / theta },
+		psi:     func(t float64) float64 { return -math.Log1p(scale*math.Exp(-t)) / theta },
+		inverse: func(u float64) float64 { return -math.Log(math.Expm1(-theta*u) / scale) },
+		slope:   func(t float64) float64 { return 1 / (math.Exp(t) + scale) },
 	}, checkTheta(theta, 0.001)
 }

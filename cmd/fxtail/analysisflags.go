@@ -1,0 +1,167 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/cli"
+	"github.com/fxtail/fxtail/internal/config"
+	"github.com/fxtail/fxtail/internal/feed"
+	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// analysisFlags describes an analysis of a whole input.
+type analysisFlags struct {
+	cmd         *cobra.Command
+	input       *cli.Input
+	spec        pipeline.AnalysisSpec
+	grid        pipeline.Grid
+	from, to    time.Time
+	names       []string // of pairs, or of columns of residuals
+	seasonality string
+	residuals   bool
+}
+
+func addAnalysisFlags(cmd *cobra.Command) *analysisFlags {
+	f := &analysisFlags{
+		cmd: cmd, input: cli.InputFlags(cmd), spec: pipeline.NewAnalysisSpec(), seasonality: "auto",
+		grid: pipeline.Grid{Calendar: pipeline.FX, Interval: pipeline.Daily},
+	}
+	flags, methods := cmd.Flags(), &f.spec.Methods
+	flags.StringSliceVar(&f.names, "pairs", nil, "the `PAIRS` to analyse, quoted or derived (default all in the input)")
+	flags.StringVar(&f.spec.Currency, "currency", "", "turn each pair so that the upper tail is where `CCY` gains")
+	cli.Flag(cmd, &f.from, "from", "the first `DATE`", parseBound(false))
+	cli.Flag(cmd, &f.to, "to", "the last `DATE`, inclusive", parseBound(true))
+	cli.Flag(cmd, &f.grid.Interval, "interval", "bar `LENGTH`, 1s to 1d (default 1d)", pipeline.ParseInterval)
+	cli.Choice(cmd, &f.grid.Calendar, "calendar", "`NAME` of the calendar", "fx", "24x7")
+	cli.Choice(cmd, &f.seasonality, "seasonality", "`MODE` of time-of-day scaling", "auto", "off")
+	flags.IntVar(&f.spec.Order.AR, "ar", f.spec.Order.AR, "number of AR terms in the filter")
+	flags.IntVar(&f.spec.Order.MA, "ma", f.spec.Order.MA, "number of MA terms in the filter")
+	flags.BoolVar(&f.residuals, "residuals", false, "the columns are already i.i.d. numbers under a header")
+	flags.Float64Var(&methods.K, "k", methods.K, "how many rows are extreme: a count `N` or a share")
+	flags.StringSliceVar(&methods.Tests, "tests", methods.Tests, "the `TESTS` to run: all, or any of "+strings.Join(pipeline.TestNames(), ", "))
+	cli.Choice(cmd, &methods.Split, "split", "`RULE` by which tests divide the rows", "paired", "halves")
+	cli.ListFlag(cmd, &methods.At, "at", "also estimate ℓ at the point `X1,X2,...`", parseFloat)
+	return f
+}
+
+func parseFloat(s string) (float64, error) {
+	v, err := strconv.ParseFloat(s, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s is not a number", parse.Quote(s))
+	}
+	return v, nil
+}
+
+// parseBound reads a date or a time in UTC. An upper bound comes back exclusive.
+func parseBound(upper bool) func(string) (time.Time, error) {
+	return func(s string) (time.Time, error) {
+		stamp, err := parse.TimeFormat{}.Parse(s)
+		switch {
+		case err != nil:
+			return time.Time{}, errors.New("expected a date such as 2017-01-31")
+		case upper && stamp.Kind == parse.Date:
+			return stamp.Time.AddDate(0, 0, 1), nil
+		case upper:
+			return stamp.Time.Add(time.Nanosecond), nil
+		}
+		return stamp.Time, nil
+	}
+}
+
+// analyze may return both an analysis and an error, as [pipeline.Analyze] does.
+func (f *analysisFlags) analyze(inputs []string) (*pipeline.Analysis, error) {
+	if err := f.complete(); err != nil {
+		return nil, cli.Usage(asFlagError(err))
+	}
+	read := f.analyzePrices
+	if f.residuals {
+		read = f.analyzeResiduals
+	}
+	a, err := read(inputs)
+	return a, asFlagError(err)
+}
+
+func asFlagError(err error) error {
+	if setting, ok := errors.AsType[*pipeline.SettingError](err); ok {
+		return cli.Usage(fmt.Errorf("--%s: %w", strings.ReplaceAll(setting.Key, "_", "-"), setting.Err))
+	}
+	return err
+}
+
+func (f *analysisFlags) complete() error {
+	f.spec.Currency, f.spec.Seasonal = strings.ToUpper(f.spec.Currency), f.seasonality == "auto"
+	if slices.Contains(f.spec.Methods.Tests, "all") {
+		f.spec.Methods.Tests = pipeline.TestNames()
+	}
+	if !f.to.IsZero() && !f.from.Before(f.to) {
+		return errors.New("--from is after --to")
+	}
+	if f.residuals {
+		for _, name := range []string{"currency", "from", "to", "interval", "ar", "ma"} {
+			if f.cmd.Flags().Changed(name) {
+				return fmt.Errorf("--%s applies to prices, not to --residuals", name)
+			}
+		}
+	} else {
+		for _, name := range f.names {
+			pair, err := pipeline.ParsePair(name)
+			if err != nil {
+				return fmt.Errorf("--pairs: %w", err)
+			}
+			f.spec.Pairs = append(f.spec.Pairs, pair)
+		}
+	}
+	if err := f.spec.Validate(); err != nil {
+		return err
+	}
+	return f.input.Prepare(config.Default().Ticks.MaxFuture)
+}
+
+func (f *analysisFlags) analyzePrices(inputs []string) (*pipeline.Analysis, error) {
+	history, err := pipeline.NewHistory(f.grid, f.from, f.to)
+	if err != nil {
+		return nil, err
+	}
+	err = f.input.Read(inputs, func(ticks *feed.Feed) error {
+		return ticks.Each(func(t *pipeline.Tick) error {
+			if r := history.Add(t, time.Time{}); r != nil {
+				ticks.Reject(r)
+			}
+			return nil
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return pipeline.Analyze(history, f.spec)
+}
+
+func (f *analysisFlags) analyzeResiduals(inputs []string) (*pipeline.Analysis, error) {
+	if len(inputs) != 1 {
+		return nil, cli.Usage(errors.New("--residuals takes one input"))
+	}
+	names, columns, err := feed.ReadColumns(inputs[0], f.input.Options)
+	if err != nil {
+		return nil, err
+	}
+	if len(f.names) > 0 {
+		var chosen [][]float64
+		for _, name := range f.names {
+			j := slices.Index(names, name)
+			if j < 0 {
+				return nil, cli.Usage(fmt.Errorf("--pairs: there is no column %q among %s", name, strings.Join(names, ", ")))
+			}
+			chosen = append(chosen, columns[j])
+		}
+		names, columns = f.names, chosen
+	}
+	return pipeline.AnalyzeResiduals(names, columns, f.spec.Methods)
+}

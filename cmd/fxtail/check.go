@@ -1,0 +1,54 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/cli"
+	"github.com/fxtail/fxtail/internal/config"
+	"github.com/fxtail/fxtail/internal/render"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "check [--config] FILE",
+		Short:   "Validate a config, and show what it asks for",
+		Example: "  fxtail check fxtail.yaml",
+		Args:    cobra.ArbitraryArgs,
+	}
+	path := cmd.Flags().StringP("config", "c", "", "configuration `FILE`")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if *path != "" {
+			paths = append(paths, *path)
+		}
+		if len(paths) == 0 {
+			return cli.Usage(errors.New("name the config to check"))
+		}
+		for _, path := range paths {
+			c, err := config.Load(path)
+			if err != nil {
+				return cli.Usage(err)
+			}
+			monitor, err := pipeline.NewMonitor(c.Grid, c.Baskets)
+			if err != nil {
+				return cli.Usage(err)
+			}
+			rows := [][]string{{"basket", "pairs", "bars", "window", "first estimate after"}}
+			for i, status := range monitor.Status() {
+				b := c.Baskets[i]
+				rows = append(rows, []string{
+					b.Name, fmt.Sprint(b.Pairs), cmp.Or(b.Interval, c.Grid.Interval).String(),
+					fmt.Sprint(b.Window), fmt.Sprint(status.BarsNeeded, " bars"),
+				})
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n\n", path)
+			render.Table(cmd.OutOrStdout(), rows)
+		}
+		return nil
+	}
+	return cmd
+}

@@ -1,0 +1,21 @@
+// Command fxtail is the toolbox: everything that needs no Kafka of your own.
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/cli"
+)
+
+func main() { cli.Main(newCommand()) }
+
+func newCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "fxtail",
+		Short: "Measure whether currencies crash together",
+		Example: `  fxtail demo
+  fxtail analyze --pairs EURGBP,EURSEK,EURNOK eurofxref-hist.zip`,
+	}
+	root.AddCommand(demoCommand(), analyzeCommand(), replayCommand(), checkCommand())
+	return root
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/cli"
+	"github.com/fxtail/fxtail/internal/feed"
+	"github.com/fxtail/fxtail/internal/output"
+	"github.com/fxtail/fxtail/internal/render"
+	"github.com/fxtail/fxtail/internal/replay"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+func replayCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "replay --config FILE INPUT...",
+		Short: "Print the estimates and alerts that the service would publish",
+		Long: `Print the estimates and alerts that the service would publish, as JSON lines.
+
+An INPUT is a file, a folder, or - for standard input.`,
+		Example: `  fxtail replay --config fxtail.yaml eurofxref-hist.zip
+  fxtail replay --config fxtail.yaml --timezone UTC-5 ticks/ | grep '"type":"alert"'`,
+		Args: cli.NeedsInput,
+	}
+	loadConfig, input := cli.ConfigFlag(cmd), cli.InputFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, inputs []string) error {
+		c, err := loadConfig()
+		if err != nil {
+			return err
+		}
+		if err := input.Prepare(c.Ticks.MaxFuture); err != nil {
+			return err
+		}
+		out := output.NewBuffer(cmd.OutOrStdout())
+		encoder := json.NewEncoder(out)
+		var monitor *pipeline.Monitor
+		err = input.Read(inputs, func(f *feed.Feed) (err error) {
+			monitor, err = replay.Run(c, f, func(r pipeline.Record) error { return encoder.Encode(r) })
+			return cmp.Or(err, out.Flush())
+		})
+		if err == nil {
+			render.Unfinished(cmd.ErrOrStderr(), monitor.Status())
+		}
+		return err
+	}
+	return cmd
+}

@@ -1,0 +1,60 @@
+// Command producer writes quotes to the ticks topic.
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/broker"
+	"github.com/fxtail/fxtail/internal/cli"
+	"github.com/fxtail/fxtail/internal/config"
+	"github.com/fxtail/fxtail/internal/feed"
+	"github.com/fxtail/fxtail/internal/produce"
+)
+
+func main() { cli.Main(newCommand()) }
+
+func newCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "producer [flags] INPUT...",
+		Short: "Write quotes to Kafka as ticks",
+		Long: `Write quotes to Kafka as ticks, keyed by pair and merged by time.
+
+An INPUT is a file, a folder, or - for standard input. Rows that cannot be used
+go to the rejected topic. Give all the files of one period to one run: ticks that
+come after their bar has closed are late.`,
+		Example: `  producer --config fxtail.yaml eurofxref-hist.zip
+  producer --dry-run --pair EURUSD --timezone America/New_York ticks.csv`,
+		Args: cli.NeedsInput,
+	}
+	configPath := cmd.Flags().StringP("config", "c", "", "configuration `FILE` (without one, Kafka is at localhost:9092)")
+	dryRun := cmd.Flags().Bool("dry-run", false, "print the ticks as JSON lines and leave Kafka alone")
+	patience := cmd.Flags().Duration("retry-for", 20*time.Second, "how long to keep trying while Kafka fails; 0 is for ever")
+	input, newLogger := cli.InputFlags(cmd), cli.LogFlags(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, inputs []string) (err error) {
+		c := config.Default()
+		if *configPath != "" {
+			if c, err = config.LoadForProducer(*configPath); err != nil {
+				return cli.Usage(err)
+			}
+		}
+		if err := input.Prepare(c.Ticks.MaxFuture); err != nil {
+			return err
+		}
+		return input.Read(inputs, func(f *feed.Feed) error {
+			if *dryRun {
+				return produce.Print(cmd.OutOrStdout(), f.Each)
+			}
+			client := broker.New(c.Kafka, newLogger())
+			defer client.Close()
+			client.Patience = *patience
+			return produce.Run(cmd.Context(), client, func(p *produce.Producer) error {
+				f.OnReject(p.Reject)
+				return f.Each(p.Send)
+			})
+		})
+	}
+	return cmd
+}

@@ -1,0 +1,118 @@
+// Package broker is fxtail's use of Kafka: topics, ordered writes, reads that
+// skip nothing, and ownership through consumer groups.
+//
+// It uses kafka-go's low-level Client. Its Reader skips removed offsets in
+// silence, delivers aborted records and fails on the empty batches that
+// compaction leaves; its Writer can leave holes after a failed batch.
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/cenkalti/backoff/v5"
+	"github.com/segmentio/kafka-go"
+
+	"github.com/fxtail/fxtail/internal/config"
+)
+
+const (
+	dialTimeout    = 3 * time.Second
+	requestTimeout = 10 * time.Second
+	// kafka-go does not refresh its metadata when a leader moves, so it must expire soon.
+	metadataTTL = time.Second
+)
+
+// Client talks to one cluster. It is safe for concurrent use.
+type Client struct {
+	Topics Topics
+	// Patience is how long an operation is retried. Zero means for ever.
+	Patience time.Duration
+
+	config    config.Kafka
+	log       *slog.Logger
+	transport *kafka.Transport
+	kafka     *kafka.Client
+	dialer    *kafka.Dialer
+
+	mu         sync.Mutex
+	complained time.Time
+}
+
+// New returns a client. It connects when it is first used.
+func New(c config.Kafka, log *slog.Logger) *Client {
+	transport := &kafka.Transport{ClientID: "fxtail", DialTimeout: dialTimeout, MetadataTTL: metadataTTL}
+	return &Client{
+		Topics: topicsFor(c.TopicPrefix), config: c, log: log, transport: transport,
+		kafka:  &kafka.Client{Addr: kafka.TCP(c.Brokers...), Transport: transport, Timeout: requestTimeout},
+		dialer: &kafka.Dialer{ClientID: "fxtail", Timeout: dialTimeout},
+	}
+}
+
+// Close drops the connections.
+func (c *Client) Close() { c.transport.CloseIdleConnections() }
+
+// lasting marks an error that trying again cannot cure.
+type lasting struct{ error }
+
+func (l lasting) Unwrap() error { return l.error }
+
+func isLasting(err error) bool {
+	if _, ok := errors.AsType[lasting](err); ok {
+		return true
+	}
+	code, _ := errors.AsType[kafka.Error](err)
+	switch code {
+	case kafka.MessageSizeTooLarge, kafka.RecordListTooLarge, kafka.InvalidTopic, kafka.InvalidRecord,
+		kafka.TopicAuthorizationFailed, kafka.GroupAuthorizationFailed, kafka.ClusterAuthorizationFailed,
+		kafka.InvalidReplicationFactor, kafka.InvalidPartitionNumber, kafka.InvalidConfiguration,
+		kafka.PolicyViolation, kafka.InvalidSessionTimeout:
+		return true
+	}
+	return false
+}
+
+// retry runs op until it succeeds, fails for good, or patience or ctx runs out.
+func retry[T any](ctx context.Context, c *Client, what string, op func(context.Context) (T, error)) (T, error) {
+	pace := &backoff.ExponentialBackOff{
+		InitialInterval: 50 * time.Millisecond, Multiplier: 1.5, RandomizationFactor: 0.3, MaxInterval: time.Second,
+	}
+	result, err := backoff.Retry(ctx, func() (T, error) {
+		result, err := op(ctx)
+		if isLasting(err) {
+			return result, backoff.Permanent(err)
+		}
+		return result, err
+	}, backoff.WithBackOff(pace), backoff.WithMaxElapsedTime(c.Patience), backoff.WithNotify(func(err error, wait time.Duration) {
+		if wait > pace.MaxInterval/4 { // a leader election is over before this
+			c.complain(what, err)
+		}
+	}))
+	if err != nil {
+		err = fmt.Errorf("cannot %s at %s: %w", what, strings.Join(c.config.Brokers, ", "), err)
+	}
+	return result, err
+}
+
+// complain logs a passing failure, but not so often as to flood the log.
+func (c *Client) complain(what string, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if time.Since(c.complained) > 5*time.Second {
+		c.complained = time.Now()
+		c.log.Warn("Kafka is not answering as it should; trying again", "to", what, "brokers", c.config.Brokers, "error", err)
+	}
+}
+
+// WithGrace returns a context that ends some time after ctx does, so that a
+// write under way at shutdown can finish.
+func WithGrace(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
+	graceful, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return graceful, func() { stop(); cancel() }
+}

@@ -1,0 +1,206 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
+	"github.com/segmentio/kafka-go/protocol/fetch"
+)
+
+const maxFetchBytes = 1 << 20
+
+// ErrOffsetGone says that a partition no longer holds, or never held, an offset
+// that is needed.
+var ErrOffsetGone = errors.New("messages are missing")
+
+// Reader reads the committed messages of one partition, in order.
+type Reader struct {
+	// Offset is the next to be read.
+	Offset int64
+	// End is the partition's high-water mark at the last fetch.
+	End int64
+
+	client     *Client
+	topic      string
+	partition  int
+	key, value []byte
+}
+
+// NewReader returns a reader that starts at offset.
+func (c *Client) NewReader(topic string, partition int, offset int64) *Reader {
+	return &Reader{Offset: offset, client: c, topic: topic, partition: partition}
+}
+
+// Poll makes one fetch, which waits up to wait for data, and passes each message
+// to use. The message's bytes are reused afterwards. It reports whether the broker
+// confirmed that nothing is left to read; after a passing failure it pauses and
+// reports false, so that an outage is never taken for silence.
+func (r *Reader) Poll(ctx context.Context, wait time.Duration, use func(Message) error) (caughtUp bool, err error) {
+	reply, err := r.fetch(ctx, wait)
+	switch {
+	case ctx.Err() != nil:
+		return false, ctx.Err()
+	case errors.Is(err, kafka.OffsetOutOfRange):
+		return false, r.checkRange(ctx)
+	case isLasting(err):
+		return false, fmt.Errorf("cannot read %s: %w", r.topic, err)
+	case err != nil:
+		r.client.complain("read "+r.topic, err)
+		return false, sleep(ctx, 200*time.Millisecond)
+	}
+	r.End = reply.HighWatermark
+	if err := r.deliver(reply, use); err != nil {
+		return false, err
+	}
+	return r.Offset >= r.End, nil
+}
+
+// ReadTo passes on the messages before end.
+func (r *Reader) ReadTo(ctx context.Context, end int64, use func(Message) error) error {
+	for r.Offset < end {
+		_, err := r.Poll(ctx, 100*time.Millisecond, func(m Message) error {
+			if m.Offset >= end {
+				return nil
+			}
+			return use(m)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ReadAll passes on every message that a topic holds now, partition by partition.
+func (c *Client) ReadAll(ctx context.Context, topic string, use func(Message) error) error {
+	ranges, err := c.Ranges(ctx, topic)
+	for p := 0; err == nil && p < len(ranges); p++ {
+		err = c.NewReader(topic, p, ranges[p].First).ReadTo(ctx, ranges[p].End, use)
+	}
+	return err
+}
+
+// checkRange asks again, since a new leader can briefly deny an offset that it has.
+func (r *Reader) checkRange(ctx context.Context) error {
+	if err := sleep(ctx, metadataTTL); err != nil {
+		return err
+	}
+	ranges, err := r.client.Ranges(ctx, r.topic)
+	if err != nil || r.partition >= len(ranges) {
+		return err
+	}
+	if held := ranges[r.partition]; r.Offset < held.First || r.Offset > held.End {
+		return fmt.Errorf("%w: partition %d of %s is needed from offset %d, but holds %d to %d",
+			ErrOffsetGone, r.partition, r.topic, r.Offset, held.First, held.End)
+	}
+	return nil
+}
+
+// fetch uses the protocol directly, because Client.Fetch hides aborted transactions.
+func (r *Reader) fetch(ctx context.Context, wait time.Duration) (*fetch.ResponsePartition, error) {
+	ctx, cancel := context.WithTimeout(ctx, wait+requestTimeout)
+	defer cancel()
+	message, err := r.client.transport.RoundTrip(ctx, r.client.kafka.Addr, &fetch.Request{
+		ReplicaID: -1, SessionEpoch: -1, IsolationLevel: int8(kafka.ReadCommitted),
+		MaxWaitTime: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: maxFetchBytes,
+		Topics: []fetch.RequestTopic{{Topic: r.topic, Partitions: []fetch.RequestPartition{{
+			Partition: int32(r.partition), FetchOffset: r.Offset, PartitionMaxBytes: maxFetchBytes,
+			CurrentLeaderEpoch: -1, LogStartOffset: -1,
+		}}}},
+	})
+	if err != nil {
+		return nil, err
+	}
+	reply, ok := message.(*fetch.Response)
+	switch {
+	case ok && reply.ErrorCode != 0:
+		return nil, kafka.Error(reply.ErrorCode)
+	case !ok || len(reply.Topics) != 1 || len(reply.Topics[0].Partitions) != 1:
+		return nil, errors.New("the reply to a fetch names no partition")
+	case reply.Topics[0].Partitions[0].ErrorCode != 0:
+		return nil, kafka.Error(reply.Topics[0].Partitions[0].ErrorCode)
+	}
+	return &reply.Topics[0].Partitions[0], nil
+}
+
+func (r *Reader) deliver(reply *fetch.ResponsePartition, use func(Message) error) error {
+	stream, ok := reply.RecordSet.Records.(*protocol.RecordStream)
+	if !ok {
+		return nil
+	}
+	start, aborted := r.Offset, reply.AbortedTransactions
+	for _, batch := range stream.Records {
+		// An aborted transaction lasts from its first offset to its producer's next marker.
+		covers := func(producer, offset int64) func(fetch.ResponseTransaction) bool {
+			return func(t fetch.ResponseTransaction) bool { return t.ProducerID == producer && t.FirstOffset <= offset }
+		}
+		useBatch := use
+		switch b := batch.(type) {
+		case *protocol.ControlBatch:
+			aborted, useBatch = slices.DeleteFunc(aborted, covers(b.ProducerID, b.BaseOffset)), nil
+		case *protocol.RecordBatch:
+			r.Offset = max(r.Offset, b.BaseOffset)
+			if b.Attributes.Transactional() && slices.ContainsFunc(aborted, covers(b.ProducerID, b.BaseOffset)) {
+				useBatch = nil
+			}
+		}
+		if err := r.deliverBatch(batch, useBatch); err != nil {
+			return err
+		}
+	}
+	if r.Offset == start && len(stream.Records) > 0 {
+		r.Offset++ // compaction has emptied the batch here, and kafka-go does not say where it ends
+	}
+	return nil
+}
+
+func (r *Reader) deliverBatch(batch protocol.RecordReader, use func(Message) error) error {
+	for {
+		record, err := batch.ReadRecord()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		key, keyErr := drain(record.Key, &r.key)
+		value, valueErr := drain(record.Value, &r.value)
+		if keyErr != nil || valueErr != nil {
+			return errors.Join(keyErr, valueErr)
+		}
+		if record.Offset < r.Offset {
+			continue // a batch is sent whole, even from before the offset asked for
+		}
+		if use != nil {
+			if err := use(Message{Key: key, Value: value, Offset: record.Offset}); err != nil {
+				return err
+			}
+		}
+		r.Offset = record.Offset + 1
+	}
+}
+
+// drain copies b into a reused buffer, and releases it.
+func drain(b protocol.Bytes, buffer *[]byte) ([]byte, error) {
+	if b == nil {
+		return nil, nil
+	}
+	*buffer = slices.Grow((*buffer)[:0], b.Len())[:b.Len()]
+	_, err := io.ReadFull(b, *buffer)
+	_ = b.Close() // it only drops a reference
+	return *buffer, err
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}

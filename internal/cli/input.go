@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/feed"
+	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// Input reads the INPUT... arguments of a command.
+type Input struct {
+	feed.Options
+	cmd *cobra.Command
+}
+
+// InputFlags adds the flags that describe input files.
+func InputFlags(cmd *cobra.Command) *Input {
+	in := &Input{cmd: cmd}
+	Flag(cmd, &in.Pair, "pair", "the `PAIR` of input that does not name one", pipeline.ParsePair)
+	Flag(cmd, &in.Zone, "timezone", "the `ZONE` of times that name none, such as America/New_York or UTC-5", parse.Zone)
+	Choice(cmd, &in.TimeFormat.Order, "date-order", "`ORDER` of day, month and year in dates such as 01/02/2024", "dmy", "mdy", "ymd")
+	Choice(cmd, &in.Decimal, "decimal", "the decimal `MARK`", "point", "comma")
+	flags := cmd.Flags()
+	flags.StringVar(&in.TimeFormat.Layout, "time-format", "", "`FORMAT` of times: a pattern such as '%d/%m/%Y %H:%M', or unix_s, unix_ms, unix_us, unix_ns")
+	flags.StringToStringVar(&in.Columns, "columns", nil, "which column is the date, time, pair, bid, ask or price, as `FIELD=NAME,...`; a number counts from 1")
+	flags.BoolVar(&in.Sort, "sort", false, "put the ticks in order of time first, in memory")
+	return in
+}
+
+// Prepare completes the options. Ticks may be up to maxFuture ahead of the clock.
+func (in *Input) Prepare(maxFuture time.Duration) error {
+	in.Horizon = func() time.Time { return time.Now().Add(maxFuture) }
+	in.Stdin = &interruptible{ctx: in.cmd.Context(), in: in.cmd.InOrStdin()}
+	return Usage(in.Validate())
+}
+
+// Read opens the inputs and calls use, with a progress bar. It ends by printing
+// what became of each input.
+func (in *Input) Read(inputs []string, use func(*feed.Feed) error) error {
+	f, err := feed.Open(in.cmd.Context(), inputs, in.Options)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	stop := Watch(in.cmd.ErrOrStderr(), "reading", f.Progress)
+	err = use(f)
+	stop()
+	printAccounts(in.cmd.ErrOrStderr(), f.Accounts())
+	return err
+}
+
+// printAccounts leaves out uneventful files once there are many.
+func printAccounts(w io.Writer, accounts []*feed.Account) {
+	const shown = 20
+	var files, ticks int64
+	for i, a := range accounts {
+		if i < shown || len(a.Skipped) > 0 || a.Ticks == 0 {
+			a.Print(w)
+		} else {
+			files, ticks = files+1, ticks+a.Ticks
+		}
+	}
+	if files > 0 {
+		fmt.Fprintf(w, "and %d more files with %d ticks, none skipped\n", files, ticks)
+	}
+}
+
+// interruptible lets a signal end a read from a terminal or a pipe.
+type interruptible struct {
+	ctx  context.Context
+	in   io.Reader
+	pipe *io.PipeReader
+}
+
+func (r *interruptible) Read(p []byte) (int, error) {
+	if r.pipe == nil {
+		var w *io.PipeWriter
+		r.pipe, w = io.Pipe()
+		context.AfterFunc(r.ctx, func() { w.CloseWithError(r.ctx.Err()) })
+		go func() {
+			_, err := io.Copy(w, r.in)
+			w.CloseWithError(err)
+		}()
+	}
+	return r.pipe.Read(p)
+}

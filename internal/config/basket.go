@@ -1,0 +1,71 @@
+package config
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	yaml "github.com/fxtail/fxtail/internal/yamlfile"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// MaxBaskets is the largest number of baskets in one file.
+const MaxBaskets = 5000
+
+func (c *Config) decodeBaskets(list yaml.Node) error {
+	err := list.Each(func(n yaml.Node) error {
+		b, err := decodeBasket(n, c.Grid)
+		switch {
+		case err != nil:
+			return err
+		case slices.ContainsFunc(c.Baskets, func(other pipeline.Basket) bool { return other.Name == b.Name }):
+			return n.At("name").Errorf("two baskets are called %q", b.Name)
+		case len(c.Baskets) == MaxBaskets:
+			return n.Errorf("the limit is %d baskets", MaxBaskets)
+		}
+		c.Baskets = append(c.Baskets, b)
+		return nil
+	})
+	if err == nil && len(c.Baskets) == 0 {
+		return list.Errorf("the list is empty")
+	}
+	return err
+}
+
+func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
+	b := pipeline.NewBasket("")
+	seasonality := "auto"
+	err := n.Mapping(yaml.Fields{
+		"name":              yaml.Value(&b.Name),
+		"pairs":             yaml.List(&b.Pairs, func(p *pipeline.Pair) yaml.Decoder { return yaml.Parsed(p, pipeline.ParsePair) }),
+		"currency":          yaml.Value(&b.Currency),
+		"interval":          yaml.Parsed(&b.Interval, pipeline.ParseInterval),
+		"window":            yaml.Value(&b.Window),
+		"k":                 yaml.Value(&b.Methods.K),
+		"every":             yaml.Value(&b.Every),
+		"tails":             yaml.Values(&b.Tails),
+		"seasonality":       yaml.OneOf(&seasonality, "auto", "off"),
+		"stale_after":       yaml.Within(&b.StaleAfter, 1, 1_000_000),
+		"false_alarm_every": yaml.Value(&b.FalseAlarmEvery),
+		"estimator":         yaml.Value(&b.Methods.Estimator),
+		"estimators":        yaml.Values(&b.Methods.Estimators),
+		"tests":             yaml.Values(&b.Methods.Tests),
+		"split":             yaml.Value(&b.Methods.Split),
+		"filter": yaml.Section(yaml.Fields{
+			"ar":          yaml.Value(&b.Filter.Order.AR),
+			"ma":          yaml.Value(&b.Filter.Order.MA),
+			"sample":      yaml.Value(&b.Filter.Sample),
+			"refit_every": yaml.Value(&b.Filter.RefitEvery),
+		}),
+	}, "name", "pairs")
+	if err != nil {
+		return b, err
+	}
+	b.Currency, b.Seasonal = strings.ToUpper(b.Currency), seasonality == "auto"
+
+	err = b.Validate(grid)
+	if setting, ok := errors.AsType[*pipeline.SettingError](err); ok {
+		return b, n.At(setting.Key).Wrap(setting.Err)
+	}
+	return b, n.Wrap(err)
+}

@@ -1,0 +1,114 @@
+// Package config reads fxtail's configuration file.
+package config
+
+import (
+	"errors"
+	"net"
+	"strconv"
+	"time"
+
+	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/wire"
+	yaml "github.com/fxtail/fxtail/internal/yamlfile"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// Config is the whole configuration. docs/config.md describes each key.
+type Config struct {
+	Kafka   Kafka
+	Listen  string
+	Grid    pipeline.Grid
+	Ticks   Ticks
+	Baskets []pipeline.Basket
+}
+
+// Ticks says how ticks become bars.
+type Ticks struct {
+	Lateness  time.Duration
+	IdleAfter time.Duration
+	MaxFuture time.Duration
+	Format    wire.TickFormat
+}
+
+// Default returns the configuration that an empty file would give, with no baskets.
+func Default() *Config {
+	return &Config{
+		Kafka:  defaultKafka(),
+		Listen: "127.0.0.1:9477",
+		Grid:   pipeline.Grid{Calendar: pipeline.FX, Interval: pipeline.Interval(time.Minute)},
+		Ticks:  Ticks{Lateness: 2 * time.Second, IdleAfter: 3 * time.Second, MaxFuture: time.Minute},
+	}
+}
+
+// Load reads and validates a file.
+func Load(path string) (*Config, error) { return load(path, "baskets") }
+
+// LoadForProducer is Load for a file that need not have baskets.
+func LoadForProducer(path string) (*Config, error) { return load(path) }
+
+func load(path string, required ...string) (*Config, error) {
+	root, err := yaml.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	c := Default()
+	return c, c.decode(root, required...)
+}
+
+// Parse reads and validates text. The name appears in errors.
+func Parse(name string, text []byte) (*Config, error) {
+	root, err := yaml.Parse(name, text)
+	if err != nil {
+		return nil, err
+	}
+	c := Default()
+	return c, c.decode(root, "baskets")
+}
+
+func (c *Config) decode(root yaml.Node, required ...string) error {
+	var later []func() error // baskets depend on keys that may follow them
+	err := root.Mapping(yaml.Fields{
+		"kafka":    c.Kafka.decode,
+		"listen":   yaml.Parsed(&c.Listen, parseAddress),
+		"interval": yaml.Parsed(&c.Grid.Interval, pipeline.ParseInterval),
+		"calendar": yaml.OneOf(&c.Grid.Calendar, pipeline.FX, pipeline.AlwaysOpen),
+		"ticks":    c.Ticks.decode,
+		"baskets": func(n yaml.Node) error {
+			later = append(later, func() error { return c.decodeBaskets(n) })
+			return nil
+		},
+	}, required...)
+	for _, decode := range later {
+		if err == nil {
+			err = decode()
+		}
+	}
+	return err
+}
+
+func (t *Ticks) decode(n yaml.Node) error {
+	f := &t.Format
+	err := n.Mapping(yaml.Fields{
+		"lateness":   yaml.Duration(&t.Lateness, 0, 7*24*time.Hour),
+		"idle_after": yaml.Duration(&t.IdleAfter, 10*time.Millisecond, 24*time.Hour),
+		"max_future": yaml.Duration(&t.MaxFuture, 0, 100*365*24*time.Hour),
+		"fields": yaml.Section(yaml.Fields{
+			"pair": yaml.Value(&f.Pair), "time": yaml.Value(&f.Time),
+			"bid": yaml.Value(&f.Bid), "ask": yaml.Value(&f.Ask), "price": yaml.Value(&f.Price),
+		}),
+		"time_format": yaml.Value(&f.TimeFormat.Layout),
+		"timezone":    yaml.Parsed(&f.Zone, parse.Zone),
+	})
+	if err != nil {
+		return err
+	}
+	return n.At("time_format").Wrap(f.TimeFormat.Validate())
+}
+
+func parseAddress(s string) (string, error) {
+	_, port, err := net.SplitHostPort(s)
+	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+		return "", errors.New("expected a host and a port, such as localhost:9092")
+	}
+	return s, nil
+}

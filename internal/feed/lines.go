@@ -1,0 +1,139 @@
+package feed
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxLineBytes is the length of the longest line.
+const MaxLineBytes = 1 << 20
+
+// line is one line of text, without its ending. Lines are numbered from 1.
+type line struct {
+	text   string
+	number int64
+}
+
+// lineReader yields UTF-8 lines from text in any usual encoding and line ending.
+// It turns a whole block into one string, so a line costs no allocation.
+type lineReader struct {
+	in       io.Reader
+	buffer   []byte
+	block    string
+	afterCR  bool
+	plain    bool // the block is valid UTF-8 and holds no byte-order mark
+	number   int64
+	err      error
+	returned []line // put back, in order
+}
+
+const blockBytes = 32 << 10
+
+func newLineReader(in *bufio.Reader) *lineReader {
+	start, _ := in.Peek(4)
+	if e := wideEncoding(start); e != nil {
+		return &lineReader{in: e.NewDecoder().Reader(in), buffer: make([]byte, blockBytes)}
+	}
+	return &lineReader{in: in, buffer: make([]byte, blockBytes)}
+}
+
+// wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark or by their zeros.
+func wideEncoding(start []byte) encoding.Encoding {
+	switch {
+	case len(start) < 4:
+		return nil
+	case bytes.Equal(start, []byte{0xff, 0xfe, 0, 0}), bytes.Equal(start, []byte{0, 0, 0xfe, 0xff}):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case start[0] == 0xff && start[1] == 0xfe, start[0] != 0 && start[1] == 0 && start[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case start[0] == 0xfe && start[1] == 0xff, start[0] == 0 && start[1] != 0 && start[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// putBack makes lines the next to be read.
+func (r *lineReader) putBack(lines ...line) {
+	r.returned = append(lines[:len(lines):len(lines)], r.returned...)
+}
+
+func (r *lineReader) next() (line, error) {
+	if len(r.returned) > 0 {
+		l := r.returned[0]
+		r.returned = r.returned[1:]
+		return l, nil
+	}
+	for {
+		if r.afterCR && r.block != "" {
+			r.block, r.afterCR = strings.TrimPrefix(r.block, "\n"), false
+		}
+		end := lineEnd(r.block)
+		switch {
+		case end > MaxLineBytes || end < 0 && len(r.block) > MaxLineBytes:
+			return line{}, fmt.Errorf("line %d is longer than the limit of %d bytes", r.number+1, MaxLineBytes)
+		case end >= 0:
+			r.afterCR = r.block[end] == '\r'
+			return r.cut(end, end+1), nil
+		case r.err == nil:
+			n, err := r.in.Read(r.buffer)
+			r.block, r.err = r.block+string(r.buffer[:n]), err
+			r.plain = utf8.ValidString(r.block) && !strings.Contains(r.block, "\ufeff")
+		case r.block != "" && errors.Is(r.err, io.EOF):
+			return r.cut(len(r.block), len(r.block)), nil
+		default:
+			return line{}, r.err
+		}
+	}
+}
+
+// lineEnd returns the index of the first CR or LF, or −1.
+func lineEnd(s string) int {
+	lf := strings.IndexByte(s, '\n')
+	if lf >= 0 {
+		s = s[:lf]
+	}
+	if cr := strings.IndexByte(s, '\r'); cr >= 0 {
+		return cr
+	}
+	return lf
+}
+
+func (r *lineReader) cut(end, next int) line {
+	text := r.block[:end]
+	r.block = r.block[next:]
+	r.number++
+	if !r.plain {
+		// Prices and times are ASCII in every code page, so a wrong guess of the
+		// page cannot change one.
+		if text = strings.TrimLeft(text, "\ufeff"); !utf8.ValidString(text) {
+			text, _ = charmap.Windows1252.NewDecoder().String(text)
+		}
+	}
+	return line{text, r.number}
+}
+
+// peek returns up to n lines without consuming them.
+func (r *lineReader) peek(n int) ([]line, error) {
+	var lines []line
+	defer func() { r.putBack(lines...) }()
+	for len(lines) < n {
+		l, err := r.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		lines = append(lines, l)
+	}
+	return lines, nil
+}

@@ -1,0 +1,102 @@
+package feed
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/fxtail/fxtail/internal/parse"
+)
+
+// ReadColumns reads a table of plain numbers under a header, leaving out a column
+// of times or row names. Unlike a price, a value may not be missing.
+func ReadColumns(input string, o Options) (names []string, columns [][]float64, err error) {
+	var files opener
+	defer files.close()
+	if err := files.addPath(input, o.Stdin); err != nil {
+		return nil, nil, err
+	}
+	if len(files.files) != 1 {
+		return nil, nil, fmt.Errorf("%s holds %d files, and residuals are read from one", input, len(files.files))
+	}
+	f := files.files[0]
+	rows, delimiter, err := delimitedRows(newLineReader(f.content), hasTwoNumbers)
+	if err == nil {
+		names, columns, err = readColumns(rows, delimiter, &o)
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", f.name, err)
+	}
+	return names, columns, nil
+}
+
+func hasTwoNumbers(cells []string) bool {
+	first := slices.IndexFunc(cells, looksLikeNumber)
+	return first >= 0 && slices.ContainsFunc(cells[first+1:], looksLikeNumber)
+}
+
+func readColumns(rows *rowReader, delimiter byte, o *Options) (names []string, columns [][]float64, err error) {
+	head, err := rows.peek(headRows)
+	if err != nil {
+		return nil, nil, err
+	}
+	first := slices.IndexFunc(head, func(r row) bool { return hasTwoNumbers(r.cells) })
+	if first < 0 {
+		return nil, nil, errors.New("found no row with two or more numbers")
+	}
+	// The header is the nearest row above that holds no values, good or bad.
+	at := first - 1
+	for at >= 0 && (head[at].isEmpty() || slices.ContainsFunc(head[at].cells, looksLikeNumber)) {
+		at--
+	}
+	if at < 0 {
+		return nil, nil, errors.New("the columns need a header")
+	}
+	header, sample := head[at].cells, head[first]
+	if len(sample.cells) == len(header)+1 && sample.cell(len(header)) != "" {
+		header = append([]string{""}, header...) // R leaves out the heading of row names
+	}
+	var places []int
+	var cells []string
+	for j, name := range header {
+		isTime := !looksLikeNumber(sample.cell(j)) && looksLikeTime(sample.cell(j))
+		isIndex := j == 0 && slices.Contains([]string{"", "index", "row", "unnamed0"}, squash(name))
+		if name == "" || isIndex || isTime || roles[squash(name)] == timeRole && len(name) > 2 {
+			continue
+		}
+		names, places = append(names, name), append(places, j)
+		for _, r := range head[first:] {
+			cells = append(cells, r.cell(j))
+		}
+	}
+	style, err := detectNumberStyle(cells, delimiter, o.Decimal)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	rows.ahead = rows.ahead[at+1:]
+	columns = make([][]float64, len(names))
+	for {
+		r, err := rows.next()
+		switch {
+		case errors.Is(err, io.EOF):
+			return names, columns, nil
+		case err != nil:
+			return nil, nil, err
+		case r.isEmpty():
+			continue
+		case len(r.cells) > len(header) && !(&row{cells: r.cells[len(header):]}).isEmpty():
+			return nil, nil, fmt.Errorf("line %d has %d cells, and the header has %d", r.number, len(r.cells), len(header))
+		}
+		for i, j := range places {
+			v, err := strconv.ParseFloat(style.plain(r.cell(j)), 64)
+			if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+				return nil, nil, fmt.Errorf("line %d, column %s: %s is not a finite number", r.number, names[i], parse.Quote(r.cell(j)))
+			}
+			columns[i] = append(columns[i], v)
+		}
+	}
+}

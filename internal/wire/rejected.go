@@ -1,0 +1,43 @@
+package wire
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// Rejected is a message of the rejected topic.
+type Rejected struct {
+	V      int             `json:"v"`
+	Type   string          `json:"type"`
+	ID     string          `json:"id"`
+	Reason pipeline.Reason `json:"reason"`
+	Detail string          `json:"detail"`
+	Pair   pipeline.Pair   `json:"pair,omitempty"`
+	// Source and Position are a partition and an offset, or a file and a line.
+	Source   string `json:"source"`
+	Position int64  `json:"position"`
+	// Input is the start of the message or row.
+	Input string `json:"input"`
+}
+
+const maxRejectedInput = 4 << 10
+
+// EncodeRejected describes a rejection. Without input, the tick as it was
+// understood stands in for it.
+func EncodeRejected(r *pipeline.Rejection, input string) []byte {
+	if input == "" && r.Reason != pipeline.Malformed {
+		input = string(AppendTick(nil, &r.Tick))
+	}
+	origin := r.Tick.Origin
+	id := fmt.Sprintf("%s:%d", origin.Source, origin.Position)
+	if r.Tick.Pair != "" {
+		id += ":" + string(r.Tick.Pair) // one row of a table holds many ticks
+	}
+	message, _ := json.Marshal(Rejected{ // strings and numbers always marshal
+		V: 1, Type: "rejected", ID: id, Reason: r.Reason, Detail: r.Detail, Pair: r.Tick.Pair,
+		Source: origin.Source, Position: origin.Position, Input: input[:min(len(input), maxRejectedInput)],
+	})
+	return message
+}

@@ -1,0 +1,179 @@
+// Package wire encodes the messages of the ticks, rejected and bars topics.
+package wire
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unsafe"
+
+	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// MaxTickBytes is the size of the largest tick message.
+const MaxTickBytes = 64 << 10
+
+// AppendTick appends the JSON form of a tick that has passed its Check.
+func AppendTick(b []byte, t *pipeline.Tick) []byte {
+	b = append(append(b, `{"pair":"`...), t.Pair...)
+	b = t.Time.UTC().AppendFormat(append(b, `","time":"`...), time.RFC3339Nano)
+	if t.Bid.Cmp(&t.Ask) == 0 {
+		b = t.Bid.Append(append(b, `","price":"`...), 'f')
+	} else {
+		b = t.Bid.Append(append(b, `","bid":"`...), 'f')
+		b = t.Ask.Append(append(b, `","ask":"`...), 'f')
+	}
+	return append(b, `"}`...)
+}
+
+// The fields of a tick.
+const (
+	pairField = iota
+	timeField
+	bidField
+	askField
+	priceField
+	fieldCount
+)
+
+// TickFormat says how a JSON tick is written. Its zero value is fxtail's own
+// format. A field inside an object is named by its path, as in quote.bid.
+type TickFormat struct {
+	Pair, Time, Bid, Ask, Price string
+	TimeFormat                  parse.TimeFormat
+	// Zone is the clock of times that name none. Without it they are refused.
+	Zone *time.Location
+}
+
+// ErrNoZone is returned for a time of day with no zone.
+var ErrNoZone = errors.New("the time has no zone")
+
+// TickDecoder reads JSON ticks. It is not safe for concurrent use.
+type TickDecoder struct {
+	format TickFormat
+	names  [fieldCount]string
+	nested bool
+	pairs  Pairs
+}
+
+// NewTickDecoder returns a decoder for one format.
+func NewTickDecoder(f TickFormat) *TickDecoder {
+	d := &TickDecoder{format: f, names: [...]string{
+		cmp.Or(f.Pair, "pair"), cmp.Or(f.Time, "time"), cmp.Or(f.Bid, "bid"), cmp.Or(f.Ask, "ask"), cmp.Or(f.Price, "price"),
+	}}
+	d.nested = strings.Contains(strings.Join(d.names[:], ""), ".")
+	return d
+}
+
+// Decode fills every field of t but its Origin. The pair is key if the message
+// names none.
+func (d *TickDecoder) Decode(key, message []byte, t *pipeline.Tick) error {
+	// Nothing keeps these strings: pairs are copied, and errors format them at once.
+	view := func(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+	return d.DecodeString(view(key), view(message), t)
+}
+
+// DecodeString is Decode for text.
+func (d *TickDecoder) DecodeString(key, message string, t *pipeline.Tick) error {
+	*t = pipeline.Tick{Origin: t.Origin}
+	if len(message) > MaxTickBytes {
+		return fmt.Errorf("the message has %d bytes, and the limit is %d", len(message), MaxTickBytes)
+	}
+	var values [fieldCount]string
+	if d.nested || !scanFlatObject(message, &d.names, &values) {
+		var err error
+		if values, err = d.decodeAnyObject(message); err != nil {
+			return err
+		}
+	}
+	if values[bidField] == "" && values[askField] == "" {
+		values[bidField], values[askField] = values[priceField], values[priceField]
+	}
+	values[pairField] = cmp.Or(values[pairField], key)
+	for field, value := range values[:priceField] {
+		if value == "" && field >= bidField {
+			return fmt.Errorf("the tick needs %q, or both %q and %q", d.names[priceField], d.names[bidField], d.names[askField])
+		} else if value == "" {
+			return fmt.Errorf("the tick has no %q", d.names[field])
+		}
+	}
+
+	var err error
+	if t.Pair, err = d.pairs.Parse(values[pairField]); err != nil {
+		return err
+	}
+	if t.Time, err = d.time(values[timeField]); err != nil {
+		return err
+	}
+	return cmp.Or(parse.Decimal(values[bidField], &t.Bid), parse.Decimal(values[askField], &t.Ask))
+}
+
+func (d *TickDecoder) time(s string) (time.Time, error) {
+	stamp, err := d.format.TimeFormat.Parse(s)
+	if err != nil {
+		return time.Time{}, err
+	}
+	if stamp.Kind == parse.Local && d.format.Zone == nil {
+		return time.Time{}, fmt.Errorf("%w: %s", ErrNoZone, parse.Quote(s))
+	}
+	t, _, err := stamp.In(d.format.Zone)
+	return t, err
+}
+
+// decodeAnyObject is the slow path, which defines what a message means.
+func (d *TickDecoder) decodeAnyObject(message string) (values [fieldCount]string, err error) {
+	var object map[string]json.RawMessage
+	if err := json.Unmarshal([]byte(message), &object); err != nil || object == nil {
+		return values, errors.New("the tick is not a JSON object")
+	}
+	for field, name := range d.names {
+		raw := lookUp(object, name)
+		switch {
+		case raw == nil || string(raw) == "null":
+		case raw[0] == '"':
+			_ = json.Unmarshal(raw, &values[field]) // it is a valid string
+		case bytes.ContainsAny(raw[:1], "-0123456789"):
+			values[field] = string(raw)
+		default:
+			return values, fmt.Errorf("%q is neither text nor a number", name)
+		}
+	}
+	return values, nil
+}
+
+func lookUp(object map[string]json.RawMessage, path string) json.RawMessage {
+	if raw, ok := object[path]; ok {
+		return raw
+	}
+	outer, rest, nested := strings.Cut(path, ".")
+	var inner map[string]json.RawMessage
+	if !nested || json.Unmarshal(object[outer], &inner) != nil {
+		return nil
+	}
+	return lookUp(inner, rest)
+}
+
+// Pairs parses the names of pairs, and allocates only for one it has not seen.
+// Its zero value is ready to use.
+type Pairs struct{ seen map[string]pipeline.Pair }
+
+// Parse is [pipeline.ParsePair]. The result shares no memory with name.
+func (p *Pairs) Parse(name string) (pipeline.Pair, error) {
+	if pair, ok := p.seen[name]; ok {
+		return pair, nil
+	}
+	name = strings.Clone(name)
+	pair, err := pipeline.ParsePair(name)
+	if err == nil && len(name) <= 32 {
+		if p.seen == nil || len(p.seen) > 2*pipeline.MaxPairs {
+			p.seen = map[string]pipeline.Pair{}
+		}
+		p.seen[name] = pair
+	}
+	return pair, err
+}
