@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,9 @@ import (
 	"github.com/fxtail/fxtail/internal/wire"
 	"github.com/fxtail/fxtail/pipeline"
 )
+
+// maxUnpublished bounds the records that are held while a history is worked through.
+const maxUnpublished = 500
 
 // basketStage computes the baskets that this replica owns, from the bars topic.
 type basketStage struct {
@@ -51,30 +55,24 @@ func (s *Service) runBasketStage(ctx context.Context, share *broker.Share) error
 }
 
 func (b *basketStage) run(ctx context.Context) error {
-	lag := b.metrics.Lag.WithLabelValues(b.client.Topics.Bars, "0")
 	writing, cancel := broker.WithGrace(ctx, shutdownGrace)
 	defer cancel()
 	b.Board.Update(b.monitor, nil)
-	for {
+	for ready := false; ; {
 		before := b.reader.Offset
 		caughtUp, err := b.reader.Poll(ctx, pollWait, func(m broker.Message) error {
-			return errors.Join(b.push(m), ctx.Err())
+			if err := b.push(m); err != nil || len(b.made) < maxUnpublished {
+				return cmp.Or(err, ctx.Err())
+			}
+			return b.flush(writing, false)
 		})
 		if err != nil && ctx.Err() == nil {
 			return err
 		}
-		lag.Set(float64(max(0, b.reader.End-b.reader.Offset)))
-		if err := b.publish(writing); err != nil {
-			return err
+		if err := b.flush(writing, ctx.Err() != nil); err != nil || ctx.Err() != nil {
+			return cmp.Or(err, ctx.Err())
 		}
-		if b.reader.Offset > before {
-			b.Board.Update(b.monitor, b.made)
-			b.made = nil
-		}
-		if err := b.cursors.save(writing, b.monitor.Through(), ctx.Err() != nil); err != nil || ctx.Err() != nil {
-			return errors.Join(err, ctx.Err())
-		}
-		if caughtUp || b.reader.Offset > before && b.health.basketStage.Load() != nil {
+		if ready = ready || caughtUp; caughtUp || ready && b.reader.Offset > before {
 			b.health.basketStage.Store(new(time.Now()))
 			b.warmUp.report(time.Now(), b.monitor)
 		}
@@ -121,11 +119,18 @@ func (b *basketStage) queue(record pipeline.Record) error {
 	return err
 }
 
-func (b *basketStage) publish(ctx context.Context) error {
+// flush publishes what is waiting, and only then says so on the board and in the cursors.
+func (b *basketStage) flush(ctx context.Context, last bool) error {
 	if err := b.client.Publish(ctx, b.client.Topics.Alerts, b.alerts); err != nil {
 		return err
 	}
-	err := b.client.Publish(ctx, b.client.Topics.Estimates, b.estimates)
-	b.alerts, b.estimates = nil, nil
-	return err
+	if err := b.client.Publish(ctx, b.client.Topics.Estimates, b.estimates); err != nil {
+		return err
+	}
+	if !b.monitor.Through().Equal(b.Board.Through()) {
+		b.Board.Update(b.monitor, b.made)
+	}
+	b.alerts, b.estimates, b.made = nil, nil, nil
+	b.metrics.Lag.WithLabelValues(b.client.Topics.Bars, "0").Set(float64(max(0, b.reader.End-b.reader.Offset)))
+	return b.cursors.save(ctx, b.monitor.Through(), last)
 }

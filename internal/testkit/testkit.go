@@ -1,14 +1,16 @@
-// Package testkit finds the files that tests read.
+// Package testkit holds small helpers for tests.
 package testkit
 
 import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"net"
 	"os"
 	"path/filepath"
 	"strconv"
 	"testing"
+	"time"
 )
 
 // Path returns the absolute path of a file, given from the root of the module.
@@ -92,4 +94,29 @@ func Columns(t testing.TB, name string) [][]float64 {
 		}
 	}
 	return columns
+}
+
+// Eventually waits for something that another goroutine or process does. Its
+// limit only ends a test that hangs: it is no measure of speed.
+func Eventually(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(3 * time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// SilentServer returns a loopback address that hangs up on every caller.
+func SilentServer(t testing.TB) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	Must(t, err)
+	t.Cleanup(func() { _ = listener.Close() })
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			_ = conn.Close()
+		}
+	}()
+	return listener.Addr().String()
 }
