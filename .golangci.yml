@@ -6,7 +6,6 @@ linters:
     - copyloopvar
     - durationcheck
     - errorlint
-    - misspell
     - nolintlint
     - predeclared
     - revive

@@ -15,7 +15,7 @@ type QualityWatch struct {
 // Stale reports whether a pair has gone without a price for too long. Last is
 // the time of its latest price, or zero if it has had none.
 func (w *QualityWatch) Stale(t time.Time, pair string, stale bool, last time.Time) []Alert {
-	return w.set(t, "stale:", pair, stale, func() string {
+	return w.set(t, "stale:", pair, Warning, stale, func() string {
 		switch {
 		case !stale:
 			return pair + " is being quoted."
@@ -28,7 +28,7 @@ func (w *QualityWatch) Stale(t time.Time, pair string, stale bool, last time.Tim
 
 // Filter reports what is wrong with a pair's volatility filter, or "" if nothing is.
 func (w *QualityWatch) Filter(t time.Time, pair, problem string) []Alert {
-	return w.set(t, "filter:", pair, problem != "", func() string {
+	return w.set(t, "filter:", pair, Warning, problem != "", func() string {
 		if problem == "" {
 			return fmt.Sprintf("The volatility filter of %s fits again.", pair)
 		}
@@ -36,16 +36,27 @@ func (w *QualityWatch) Filter(t time.Time, pair, problem string) []Alert {
 	})
 }
 
+// Diagnostics reports the tests that a pair's filter fails, if any. Estimates use
+// ranks and bear some misfit, so this is only information.
+func (w *QualityWatch) Diagnostics(t time.Time, pair string, failures []string) []Alert {
+	return w.set(t, "diagnostics:", pair, Info, len(failures) > 0, func() string {
+		if len(failures) == 0 {
+			return fmt.Sprintf("The volatility filter of %s passes its diagnostics again.", pair)
+		}
+		return fmt.Sprintf("The volatility filter of %s fits poorly: %s.", pair, inWords(failures))
+	})
+}
+
 // Firing returns the alerts that have not been resolved, oldest first.
 func (w *QualityWatch) Firing() []Alert { return slices.Clone(w.firing) }
 
-func (w *QualityWatch) set(t time.Time, topic, pair string, present bool, summary func() string) []Alert {
+func (w *QualityWatch) set(t time.Time, topic, pair string, severity Severity, present bool, summary func() string) []Alert {
 	at := slices.IndexFunc(w.firing, func(a Alert) bool { return a.Subject == topic+pair })
 	if present == (at >= 0) {
 		return nil
 	}
 	a := Alert{
-		Time: t, Kind: DataQuality, State: Firing, Severity: Warning, Subject: topic + pair,
+		Time: t, Kind: DataQuality, State: Firing, Severity: severity, Subject: topic + pair,
 		Summary: summary(), Onset: t, Pairs: []string{pair},
 	}
 	if present {

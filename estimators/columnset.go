@@ -21,9 +21,18 @@ func (c columnSet) members() iter.Seq[int] {
 	}
 }
 
-// extremeSets returns, for each row that is among the k most extreme of some
-// column, the columns in which it is.
-func (s *Sample) extremeSets(k int) []columnSet {
+// influence is what a row with these extremes adds, to first order, to the count
+// of extreme rows. The slopes ∂ℓ/∂x[j] are the effect of estimating the thresholds.
+func (c columnSet) influence(slopes []float64) float64 {
+	influence := 1.0
+	for j := range c.members() {
+		influence -= slopes[j]
+	}
+	return influence
+}
+
+// extremesByRow returns, for each row, the columns in which it is among the k most extreme.
+func (s *Sample) extremesByRow(k int) []columnSet {
 	sets := make([]columnSet, s.n)
 	for j, column := range s.depth {
 		for i, depth := range column {
@@ -32,5 +41,24 @@ func (s *Sample) extremeSets(k int) []columnSet {
 			}
 		}
 	}
-	return slices.DeleteFunc(sets, func(c columnSet) bool { return c == 0 })
+	return sets
+}
+
+// extremeSets is extremesByRow without the rows that have no extreme.
+func (s *Sample) extremeSets(k int) []columnSet {
+	return slices.DeleteFunc(s.extremesByRow(k), func(c columnSet) bool { return c == 0 })
+}
+
+// extremeDepths returns the depths, by row, of the rows that have an extreme.
+func (s *Sample) extremeDepths(k int) (rows [][]float64) {
+	for i, set := range s.extremesByRow(k) {
+		if set != 0 {
+			row := make([]float64, s.d)
+			for j, column := range s.depth {
+				row[j] = float64(column[i])
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }

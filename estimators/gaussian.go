@@ -25,7 +25,24 @@ func (s *Sample) GaussianLaw(k int) (GaussianLaw, error) {
 	if err := checkK(k, s.n); err != nil {
 		return GaussianLaw{}, err
 	}
-	return newGaussianLaw(s.scoreCorrelation(), s.n, k), nil
+	return newGaussianLaw(inOwnOrder(s.scoreCorrelation()), s.n, k), nil
+}
+
+// inOwnOrder sorts the variables by their total correlation, so that the error
+// of the integration does not depend on the order that they came in.
+func inOwnOrder(correlation [][]float64) [][]float64 {
+	totals, order := make([]float64, len(correlation)), make([]int, len(correlation))
+	for j, row := range correlation {
+		totals[j] = floats.Sum(row)
+	}
+	floats.ArgsortStable(totals, order)
+	sorted := squareMatrix(len(order))
+	for a, from := range order {
+		for b, to := range order {
+			sorted[a][b] = correlation[from][to]
+		}
+	}
+	return sorted
 }
 
 // Mean returns the Λ that correlation alone would give at this threshold.
@@ -82,14 +99,9 @@ func newGaussianLaw(correlation [][]float64, n, k int) GaussianLaw {
 	draws := conditionalDraws(correlation, share)
 
 	// With N the number of extremes in a row, P(N > 0) = share·Σ_j E[1/N | j extreme].
-	// To first order a row adds 1{N > 0} − Σ_j slope[j]·1{j extreme} to the count of
-	// extreme rows, the second term being the effect of estimating the thresholds.
 	var repeats, squares, mean float64
 	for _, set := range draws.sets {
-		influence, size := 1.0, float64(set.size())
-		for j := range set.members() {
-			influence -= draws.slope[j]
-		}
+		influence, size := set.influence(draws.slope), float64(set.size())
 		repeats += 1 - 1/size
 		mean += influence / size
 		squares += influence * influence / size

@@ -32,7 +32,7 @@ func conditionalDraws(correlation [][]float64, share float64) gaussianDraws {
 	d := len(correlation)
 	threshold := -distuv.UnitNormal.Quantile(share)
 	beyond := tailQuantiles.get(share)
-	root, points := symmetricRoot(correlation), normalPoints.get(d)
+	root, points := symmetricRoot(correlation), normalPoints.get([2]int{gaussianPoints, d})
 
 	draws := gaussianDraws{sets: make([]columnSet, 0, d*gaussianPoints), slope: make([]float64, d)}
 	z := make([]float64, d)
@@ -88,9 +88,9 @@ var tailQuantiles = newMemo(func(share float64) []float64 {
 	return values
 })
 
-// normalPoints holds gaussianPoints quasi-random standard normal vectors.
-var normalPoints = newMemo(func(d int) [][]float64 {
-	points := haltonPoints(gaussianPoints, d)
+// normalPoints holds a number of quasi-random standard normal vectors of some length.
+var normalPoints = newMemo(func(shape [2]int) [][]float64 {
+	points := haltonPoints(shape[0], shape[1])
 	for _, point := range points {
 		for j, u := range point {
 			point[j] = distuv.UnitNormal.Quantile(u)

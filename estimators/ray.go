@@ -1,7 +1,6 @@
 package estimators
 
 import (
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,24 +13,19 @@ const (
 	wideMargin  = 10  // the bias is estimated at k̄ = n − wideMargin
 )
 
-// A row counts at scale a when depth − offset < k·a·x in some column. The offset
-// is ½ for ranks, and 1 for thresholds at the ⌈k·a·x⌉-th largest of another sample.
-const rankOffset, splitOffset = 0.5, 1
-
 // nudge makes a score that equals a threshold, but for rounding, fail to be
 // below it, as it would in exact arithmetic.
 const nudge = 1 + 1e-12
 
 // ray holds ℓ̂ along the half-line through one point x. Each row has a score,
-// min_j (depth − offset)/x[j], and counts towards ℓ̂(a·x) when that is below k·a.
+// min_j (depth − ½)/x[j], and counts towards ℓ̂(a·x) when that is below k·a.
 // One histogram of the scores then gives ℓ̂(a·x) on a whole grid of a.
 type ray struct {
-	scores   []float64
-	low, top float64 // the bounds of ℓ(x): max x and Σ x
+	scores []float64
 }
 
-func newRay(depth [][]int32, offset float64, x []float64) ray {
-	r := ray{scores: make([]float64, len(depth[0])), low: floats.Max(x), top: floats.Sum(x)}
+func newRay(depth [][]int32, x []float64) ray {
+	r := ray{scores: make([]float64, len(depth[0]))}
 	for i := range r.scores {
 		r.scores[i] = math.Inf(1)
 	}
@@ -41,30 +35,26 @@ func newRay(depth [][]int32, offset float64, x []float64) ray {
 		}
 		inverse := min(nudge/x[j], math.MaxFloat64)
 		for i, d := range column {
-			r.scores[i] = min(r.scores[i], (float64(d)-offset)*inverse)
+			r.scores[i] = min(r.scores[i], (float64(d)-0.5)*inverse)
 		}
 	}
 	return r
 }
 
-func (r ray) estimate(e Estimator, k int) (float64, error) {
-	var stdf float64
+// estimate does not clamp, and is NaN where bc2 is 0/0.
+func (r ray) estimate(e Estimator, k int) float64 {
 	switch e {
 	case Kernel:
-		return kernelSum(r.grid(k, 1)) / kernelMoment(k, 0), nil
+		return kernelSum(r.grid(k, 1)) / kernelMoment(k, 0)
 	case BC1:
-		stdf = r.bc1(k)
+		return r.bc1(k)
 	case BC2:
-		stdf = r.bc2(k)
+		return r.bc2(k)
 	case BC3:
-		stdf = r.bc3(k)
+		return r.bc3(k)
 	default:
-		return r.at(k, 1), nil
+		return r.at(k, 1)
 	}
-	if math.IsNaN(stdf) {
-		return 0, errors.New(string(e) + " is 0/0 on this sample")
-	}
-	return clamp(stdf, r.low, r.top), nil
 }
 
 // at returns ℓ̂(a·x).

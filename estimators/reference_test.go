@@ -41,7 +41,7 @@ func TestReferenceTDC(t *testing.T) {
 		Statistic, P float64
 	}
 	for _, r := range testkit.Lines[reference](t, testkit.Read(t, "testdata/reference/tdc-test.jsonl")) {
-		got, err := mustSample(t, testkit.Columns(t, r.File)).TDCTest(r.K, r.Split)
+		got, err := SplitTest{TDC, Empirical, r.Split}.Run(mustSample(t, testkit.Columns(t, r.File)), r.K)
 		if err != nil || !(math.Abs(got.Statistic-r.Statistic) < 1e-9 && math.Abs(got.P-r.P) < 1e-9) {
 			t.Errorf("got %+v (error %v), want %+v", got, err, r)
 		}

@@ -112,7 +112,7 @@ func BenchmarkFromWindow(b *testing.B) {
 	r, _ := filledRolling(b, 2500)
 	for name, work := range map[string]func(*Sample){
 		"bc3":      func(s *Sample) { _, _ = s.Lambda(BC3, 25) },
-		"tdc":      func(s *Sample) { _, _ = s.TDCTest(25, Paired) },
+		"tdc":      func(s *Sample) { _, _ = SplitTest{TDC, Empirical, Paired}.Run(s, 25) },
 		"gaussian": func(s *Sample) { _, _ = s.GaussianLaw(25) },
 	} {
 		b.Run(name, func(b *testing.B) {

@@ -2,9 +2,10 @@ package estimators
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fxtail/fxtail/internal/mix"
 )
@@ -31,17 +32,57 @@ const (
 // Validate reports a name that is not a split.
 func (s Split) Validate() error { return oneOf("split", s, Paired, Halves) }
 
-// TDCTest tests tail independence with T = √k′·(ℓ̄(1,…,1) − d), where k′ = ⌈k/2⌉,
-// and ℓ̄ is the number of counted rows that exceed the k′-th largest value of the
-// other half in some column, over k′. P is Φ(T/√(2d)): small when extremes coincide.
-func (s *Sample) TDCTest(k int, split Split) (Result, error) {
-	h, err := s.split(k, split)
+// Statistic names a distance between ℓ̄ and its value under tail independence.
+type Statistic string
+
+// The statistics of a [SplitTest], with B(x) = √k′·(ℓ̄(x) − Σx).
+const (
+	// TDC is B(1,…,1), and rejects when it is low. It is the most powerful.
+	TDC Statistic = "tdc"
+	// Integral is ∫B² over the unit cube.
+	Integral Statistic = "integral"
+	// Supremum is the largest |B| on the unit cube.
+	Supremum Statistic = "supremum"
+)
+
+// SplitTest is a test of tail independence, after Hüsler and Li (2009).
+//
+// With k′ = ⌈k/2⌉, ℓ̄(x) is the number of counted rows that in some column exceed
+// the other half's (k′·x[j])-th largest value, over k′. Under the null B tends to
+// Σ_j W_j(2·x[j]), with W_j independent Brownian motions.
+//
+// The plain integral is exact. So is the plain supremum while (k′ + 1)^d is at most
+// 2²²; otherwise it is searched for, and may be too low. For the Kernel and BC3
+// variants the integral is quasi-random and the supremum is searched for.
+type SplitTest struct {
+	Statistic Statistic
+	// Estimator is Empirical, Kernel or BC3, applied to ℓ̄. BC3 is not clamped here:
+	// the bounds would keep the integral below its critical value.
+	Estimator Estimator
+	Split     Split
+}
+
+// Run applies the test to s.
+func (t SplitTest) Run(s *Sample, k int) (Result, error) {
+	err := errors.Join(checkK(k, s.n), t.Split.Validate(),
+		oneOf("statistic", t.Statistic, TDC, Integral, Supremum), oneOf("estimator for a test", t.Estimator, Empirical, Kernel, BC3))
 	if err != nil {
 		return Result{}, err
 	}
-	d := float64(s.d)
-	t := math.Sqrt(float64(h.k)) * (newRay(h.depth, splitOffset, ones(s.d)).at(h.k, 1) - d)
-	return Result{Statistic: t, P: distuv.UnitNormal.CDF(t / math.Sqrt(2*d))}, nil
+	h := s.split(k, t.Split)
+	if t.Estimator == BC3 && len(h.depth[0]) < MinRows {
+		return Result{}, fmt.Errorf("too few rows: a bc3 test needs %d in each half", MinRows)
+	}
+	var statistic float64
+	switch t.Statistic {
+	case TDC:
+		statistic = h.deviation(t.Estimator, ones(s.d))
+	case Integral:
+		statistic = h.integral(t.Estimator)
+	default:
+		statistic = h.supremum(t.Estimator)
+	}
+	return Result{Statistic: statistic, P: t.p(s.d, statistic)}, nil
 }
 
 // countedHalf is the half of a sample that is counted.
@@ -51,10 +92,16 @@ type countedHalf struct {
 	k     int // k′
 }
 
-func (s *Sample) split(k int, split Split) (countedHalf, error) {
-	if err := errors.Join(checkK(k, s.n), split.Validate()); err != nil {
-		return countedHalf{}, err
+// deviation is B(x).
+func (h countedHalf) deviation(e Estimator, x []float64) float64 {
+	sum := floats.Sum(x)
+	if sum == 0 {
+		return 0
 	}
+	return math.Sqrt(float64(h.k)) * (newRay(h.depth, x).estimate(e, h.k) - sum)
+}
+
+func (s *Sample) split(k int, split Split) countedHalf {
 	var counted, others []int
 	for i := range s.n {
 		seq := s.first + uint64(i)
@@ -79,5 +126,5 @@ func (s *Sample) split(k int, split Split) (countedHalf, error) {
 			h.depth[j][at] = 1 + ahead[column[i]]
 		}
 	}
-	return h, nil
+	return h
 }

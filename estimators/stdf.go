@@ -47,7 +47,14 @@ func (s *Sample) STDF(e Estimator, k int, x []float64) (float64, error) {
 	if e == Beta {
 		return s.betaSTDF(k, x), nil
 	}
-	return newRay(s.depth, rankOffset, x).estimate(e, k)
+	switch stdf := newRay(s.depth, x).estimate(e, k); {
+	case math.IsNaN(stdf):
+		return 0, fmt.Errorf("%s is 0/0 on this sample", e)
+	case e == Empirical || e == Kernel:
+		return stdf, nil
+	default:
+		return clamp(stdf, floats.Max(x), floats.Sum(x)), nil
+	}
 }
 
 // maxCoordinate is far beyond any use: ℓ is homogeneous, so points are of order 1.
@@ -81,26 +88,16 @@ func (s *Sample) Lambda(e Estimator, k int) (float64, error) {
 // One division keeps values such as 0.28 free of rounding noise.
 func lambdaOfCount(rows, k, d int) float64 { return float64(d*k-rows) / float64((d-1)*k) }
 
-// PairwiseLambda returns the d×d matrix of λ: the share of one column's k
-// extremes that fall in the same rows as the other's.
-func (s *Sample) PairwiseLambda(k int) ([][]float64, error) {
-	if err := checkK(k, s.n); err != nil {
-		return nil, err
+// Pickands estimates the Pickands dependence function A(w) = ℓ(w/Σw). It is 1
+// under tail independence, and max w under complete dependence.
+func (s *Sample) Pickands(e Estimator, k int, w []float64) (float64, error) {
+	if err := s.checkPoint(w); err != nil {
+		return 0, err
 	}
-	lambda := squareMatrix(s.d)
-	for _, set := range s.extremeSets(k) {
-		for a := range set.members() {
-			for b := range set.members() {
-				lambda[a][b]++
-			}
-		}
+	if floats.Sum(w) == 0 {
+		return 0, errors.New("the weights are all zero")
 	}
-	for _, row := range lambda {
-		for b := range row {
-			row[b] /= float64(k)
-		}
-	}
-	return lambda, nil
+	return s.STDF(e, k, floats.ScaleTo(make([]float64, s.d), 1/floats.Sum(w), w))
 }
 
 // betaSTDF is (1/k)·Σ_i (1 − Π_j P(B_j < depth[i,j])) with B_j binomial(n, k·x[j]/n).

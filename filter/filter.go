@@ -49,6 +49,8 @@ type Filter struct {
 	status Status
 	recent []float64 // holds at least the last config.Sample returns
 	seen   int
+
+	diagnostics *Diagnostics
 }
 
 // New returns a filter that has seen no returns.
@@ -82,8 +84,22 @@ func (f *Filter) refit() {
 	fit := estimate(sample, f.config.Order, f.state.params)
 	f.status = fit.Status
 	if fit.Status == Converged {
-		f.state, _ = stateAfter(fit.Params, sample)
+		var residuals []float64
+		f.state, residuals = stateAfter(fit.Params, sample)
+		f.diagnostics = nil
+		if d, err := diagnose(fit.Params, sample, residuals); err == nil {
+			f.diagnostics = &d
+		}
 	}
+}
+
+// Diagnostics tests the last good fit on its own sample. It reports false if
+// there is none, or if the tests could not be computed.
+func (f *Filter) Diagnostics() (Diagnostics, bool) {
+	if f.diagnostics == nil {
+		return Diagnostics{}, false
+	}
+	return *f.diagnostics, true
 }
 
 // Needs returns how many more returns must come before residuals are meaningful.

@@ -19,14 +19,17 @@ type AnalysisSpec struct {
 	// Currency and Seasonal are as in [Basket].
 	Currency string
 	Seasonal bool
-	Order    filter.Order
-	Methods  Methods
+	// Horizon is the number of bars in each return. Longer returns overlap.
+	Horizon int
+	Order   filter.Order
+	Methods Methods
 }
 
 // NewAnalysisSpec returns the default settings, with every estimator.
 func NewAnalysisSpec() AnalysisSpec {
-	spec := AnalysisSpec{Seasonal: true, Order: filter.DefaultConfig().Order, Methods: DefaultMethods()}
+	spec := AnalysisSpec{Seasonal: true, Horizon: 1, Order: filter.DefaultConfig().Order, Methods: DefaultMethods()}
 	spec.Methods.Estimators = estimators.All()
+	spec.Methods.Measures = []string{"pairwise", "contributions", "extremal", "orthant", "eta", "hill"}
 	return spec
 }
 
@@ -37,12 +40,16 @@ func (s *AnalysisSpec) Validate() error {
 			return setting("pairs", err)
 		}
 	}
+	if s.Horizon > 1 && len(s.Methods.Positions) > 0 {
+		return setting("positions", errors.New("VaR and ES are for the next bar, so they need a horizon of 1"))
+	}
 	config := filter.DefaultConfig()
 	config.Order = s.Order
 	return cmp.Or(
 		setting("currency", checkCurrency(s.Currency, s.Pairs)),
 		setting("filter", config.Validate()),
-		s.Methods.validate(len(s.Pairs)),
+		setting("horizon", inRange(s.Horizon, 1, MaxWindow)),
+		s.Methods.validate(pairNames(s.Pairs)),
 	)
 }
 
@@ -83,9 +90,9 @@ func Analyze(h *History, spec AnalysisSpec) (*Analysis, error) {
 	if err := spec.Validate(); err != nil {
 		return nil, err
 	}
-	histories := h.returns(spec.Pairs, spec.Seasonal)
+	histories := h.returns(spec.Pairs, spec.Seasonal, spec.Horizon)
 	a := &Analysis{}
-	residuals := make([][]float64, len(histories))
+	residuals, exposures := make([][]float64, len(histories)), make([]estimators.Exposure, len(histories))
 	for j, p := range histories {
 		if p.first.IsZero() {
 			return nil, fmt.Errorf("%s is not in the input and cannot be derived from it: it has %s",
@@ -96,28 +103,36 @@ func Analyze(h *History, spec AnalysisSpec) (*Analysis, error) {
 			return nil, fmt.Errorf("%s: %w", p.pair, err)
 		}
 		a.Fits = append(a.Fits, fitRecord(&p, fit))
-		if residuals[j], _ = fit.Residuals(p.returns); fit.Status == filter.Constant {
+		var next filter.Forecast
+		if residuals[j], next = fit.Residuals(p.returns); fit.Status == filter.Constant {
 			clear(residuals[j])
 		}
+		exposures[j] = exposure(p.pair, spec.Currency, spec.Methods.Positions, next, p.nextScale)
 	}
 	a.join(h, histories, residuals, spec.Currency)
 	if n := len(a.Times); n < estimators.MinRows {
 		return nil, fmt.Errorf("too few rows: the pairs share %d returns of %s bars, and at least %d are needed (%s)",
 			n, h.builder.grid.Interval, estimators.MinRows, coverage(histories))
 	}
-	return a.measure(pairNames(spec.Pairs), &spec.Methods)
+	return a.measure(pairNames(spec.Pairs), &spec.Methods, exposures)
 }
 
 // AnalyzeResiduals measures columns that are already independent and identically
 // distributed. It returns what [Analyze] does, without fits or times.
 func AnalyzeResiduals(names []string, columns [][]float64, methods Methods) (*Analysis, error) {
-	if err := methods.validate(len(columns)); err != nil {
+	if len(methods.Positions) > 0 {
+		return nil, setting("positions", errors.New("VaR and ES need prices, not residuals"))
+	}
+	if len(names) != len(columns) {
+		return nil, fmt.Errorf("%d names for %d columns", len(names), len(columns))
+	}
+	if err := methods.validate(names); err != nil {
 		return nil, err
 	}
 	if _, err := estimators.NewSample(columns, names...); err != nil {
 		return nil, err
 	}
-	return (&Analysis{Residuals: columns}).measure(names, &methods)
+	return (&Analysis{Residuals: columns}).measure(names, &methods, nil)
 }
 
 func fitRecord(p *pairHistory, fit filter.Fit) *Fit {
@@ -127,6 +142,11 @@ func fitRecord(p *pairHistory, fit filter.Fit) *Fit {
 	}
 	if fit.Params != nil {
 		record.LogLik = &fit.LogLik
+		if d, err := fit.Diagnose(p.returns); err == nil {
+			record.Diagnostics = &d
+		} else {
+			record.Reason = "no diagnostics: " + err.Error()
+		}
 	} else {
 		record.Reason = fit.Status.Explain()
 	}
@@ -167,13 +187,13 @@ func coverage(histories []pairHistory) string {
 		starts.pair, starts.first.Format(time.DateOnly), ends.pair, ends.last.Format(time.DateOnly))
 }
 
-func (a *Analysis) measure(names []string, methods *Methods) (*Analysis, error) {
+func (a *Analysis) measure(names []string, methods *Methods, exposures []estimators.Exposure) (*Analysis, error) {
 	n := len(a.Residuals[0])
 	if err := methods.checkK(n); err != nil {
 		return nil, setting("k", err)
 	}
 	sample, failure := estimators.NewSample(a.Residuals, names...)
-	m := newMeasurement(methods, names, n, sample, failure)
+	m := &measurement{Methods: methods, names: names, n: n, sample: sample, failure: failure, exposures: exposures}
 	for _, tail := range []estimators.Tail{estimators.Upper, estimators.Lower} {
 		e := m.estimate(tail)
 		if len(a.Times) > 0 {

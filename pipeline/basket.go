@@ -11,6 +11,7 @@ import (
 // basket is the running state of one Basket.
 type basket struct {
 	Basket
+	grid        Grid
 	fingerprint string
 	names       []string
 	series      []*series
@@ -24,7 +25,7 @@ type basket struct {
 
 func newBasket(config *Basket, grid Grid, g *group) (*basket, error) {
 	b := &basket{
-		Basket: config.resolved(grid), fingerprint: config.Fingerprint(grid),
+		Basket: config.resolved(grid), grid: g.grid, fingerprint: config.Fingerprint(grid),
 		names: pairNames(config.Pairs), row: make([]float64, len(config.Pairs)),
 	}
 	for _, pair := range b.Pairs {
@@ -59,8 +60,7 @@ func (b *basket) step(t time.Time) ([]Record, error) {
 		return nil, err
 	}
 	if b.rows >= b.Window && (b.rows-b.Window)%b.Every == 0 {
-		sample, failure := b.window.Sample()
-		m := newMeasurement(&b.Methods, b.names, b.Window, sample, failure)
+		m := b.measurement()
 		for _, tail := range b.Tails {
 			e := m.estimate(tail)
 			e.Header, e.Time = newHeader("estimate", b.Name, b.fingerprint, stamp(t), string(tail)), t
@@ -68,6 +68,15 @@ func (b *basket) step(t time.Time) ([]Record, error) {
 		}
 	}
 	return b.announce(records, changes), nil
+}
+
+func (b *basket) measurement() *measurement {
+	m := &measurement{Methods: &b.Methods, names: b.names, n: b.Window}
+	m.sample, m.failure = b.window.Sample()
+	for _, s := range b.series {
+		m.exposures = append(m.exposures, exposure(s.pair, b.Currency, b.Methods.Positions, s.filter.Forecast(), s.nextScale(b.grid)))
+	}
+	return m
 }
 
 // fillRow reports whether this bar gives a row, and if so puts it in b.row.
@@ -96,6 +105,7 @@ func (b *basket) checkQuality(t time.Time) []alerts.Alert {
 	for j, s := range b.series {
 		raised = append(raised, b.quality.Stale(t, b.names[j], s.stale(), s.lastPriced())...)
 		raised = append(raised, b.quality.Filter(t, b.names[j], filterProblem(s.filter))...)
+		raised = append(raised, b.quality.Diagnostics(t, b.names[j], s.failures)...)
 	}
 	return raised
 }

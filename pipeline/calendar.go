@@ -132,6 +132,15 @@ func (g Grid) span(t int64) span {
 	return s
 }
 
+// next returns the first open bar after s.
+func (g Grid) next(s span) span {
+	t := s.end
+	for !g.span(t).open {
+		t += 60 * 60 // the market shuts and opens on the hour
+	}
+	return g.span(t)
+}
+
 func floorDiv(a, b int64) int64 {
 	if a < 0 {
 		a -= b - 1

@@ -95,7 +95,7 @@ func (b *Basket) Validate(grid Grid) error {
 		setting("stale_after", inRange(b.StaleAfter, 0, math.MaxInt32)),
 		setting("false_alarm_every", inRange(b.FalseAlarmEvery, alerts.MinFalseAlarmEvery, math.MaxInt32)),
 		setting("filter", b.Filter.Validate()),
-		b.Methods.validate(len(b.Pairs)),
+		b.Methods.validate(pairNames(b.Pairs)),
 		setting("k", b.Methods.checkK(b.Window)),
 	)
 }

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // History gathers ticks, in any order, for [Analyze].
@@ -60,9 +62,10 @@ type pairHistory struct {
 	rows        []int     // where each return is
 	stale       []bool    // by row
 	first, last time.Time // of its prices
+	nextScale   float64
 }
 
-func (h *History) returns(pairs []Pair, seasonal bool) []pairHistory {
+func (h *History) returns(pairs []Pair, seasonal bool, horizon int) []pairHistory {
 	grid := h.builder.grid
 	l := newLane(grid)
 	histories, series := make([]pairHistory, len(pairs)), make([]*returnSeries, len(pairs))
@@ -85,5 +88,22 @@ func (h *History) returns(pairs []Pair, seasonal bool) []pairHistory {
 			}
 		}
 	}
+	for j, s := range series {
+		histories[j].nextScale = s.nextScale(grid)
+		histories[j].overlap(horizon)
+	}
 	return histories
+}
+
+// overlap replaces each return by its sum with the horizon − 1 before it.
+func (p *pairHistory) overlap(horizon int) {
+	if horizon == 1 {
+		return
+	}
+	skipped := min(horizon-1, len(p.returns))
+	totals := floats.CumSum(make([]float64, len(p.returns)+1), append([]float64{0}, p.returns...))
+	p.returns, p.rows = p.returns[skipped:], p.rows[skipped:]
+	for i := range p.returns {
+		p.returns[i] = totals[i+horizon] - totals[i]
+	}
 }

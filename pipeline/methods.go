@@ -2,9 +2,12 @@ package pipeline
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fxtail/fxtail/estimators"
@@ -15,14 +18,28 @@ type Methods struct {
 	// K is how many of each pair's rows count as extreme: a share of the rows if
 	// it is under 1, and otherwise a count.
 	K float64
+	// AutoK replaces K by [estimators.Sample.StableK], for each tail and window.
+	AutoK bool
 	// Estimator gives Estimate.Lambda.
 	Estimator  estimators.Estimator
 	Estimators []estimators.Estimator
 	// Tests are taken from [TestNames].
 	Tests []string
 	Split estimators.Split
+	// Band is the range of quantiles that the conditional madogram test keeps.
+	Band [2]float64
+	// Measures are taken from [MeasureNames].
+	Measures []string
 	// At, if set, is a point at which each estimator also gives ℓ.
 	At []float64
+	// Angles, if set, is the one direction in which the rho measure is taken.
+	Angles []float64
+	// Subset, if set, names pairs whose extremal coefficient and τ_S are wanted.
+	Subset []string
+	// Positions, if set, asks for VaR and ES at Confidence. Each is the signed value
+	// of a holding that gains when its pair rises, all in one currency.
+	Positions  map[Pair]float64
+	Confidence float64
 }
 
 // DefaultMethods returns the small, cheap set that a basket publishes by default.
@@ -33,19 +50,71 @@ func DefaultMethods() Methods {
 		Estimators: []estimators.Estimator{estimators.Empirical, estimators.Beta, estimators.Kernel, estimators.BC3},
 		Tests:      []string{"tdc", "gaussian"},
 		Split:      estimators.Paired,
+		Band:       [2]float64{0.94, 0.96},
+		Measures:   []string{"pairwise", "contributions"},
+		Confidence: 0.99,
 	}
 }
 
-// validate takes a d of 0 while the number of pairs is not known.
-func (m *Methods) validate(d int) error {
+// validate takes no names while the pairs are not known.
+func (m *Methods) validate(names []string) error {
+	d := len(names)
 	return cmp.Or(
 		setting("k", m.checkKForm()),
 		setting("estimator", m.Estimator.Validate()),
 		setting("estimators", checkList(m.Estimators, 0, estimators.Estimator.Validate)),
 		setting("tests", checkList(m.Tests, 0, known("test", TestNames()))),
 		setting("split", m.Split.Validate()),
+		setting("band", checkBand(m.Band)),
+		setting("measures", checkList(m.Measures, 0, known("measure", MeasureNames()))),
 		setting("at", checkPoint(m.At, d)),
+		setting("angles", checkAngles(m.Angles, d)),
+		setting("subset", checkMembers(m.Subset, names)),
+		setting("positions", checkPositions(m.Positions, names)),
+		setting("confidence", checkConfidence(m.Confidence)),
 	)
+}
+
+func checkBand(band [2]float64) error {
+	if band[0] >= 0 && band[0] < band[1] && band[1] <= 1 {
+		return nil
+	}
+	return fmt.Errorf("%v is not a range of quantiles, such as 0.94 to 0.96", band)
+}
+
+func checkAngles(angles []float64, d int) error {
+	if len(angles) > 0 && d > 0 && len(angles) != d-1 {
+		return fmt.Errorf("%d columns need %d angles, not %d", d, d-1, len(angles))
+	}
+	if slices.ContainsFunc(angles, func(a float64) bool { return math.IsNaN(a) || a <= 0 || a >= math.Pi/2 }) {
+		return errors.New("each angle must be between 0 and π/2")
+	}
+	return nil
+}
+
+func checkMembers(members, names []string) error {
+	if len(names) == 0 {
+		return nil
+	}
+	return checkList(members, 0, known("pair", names))
+}
+
+func checkPositions(positions map[Pair]float64, names []string) error {
+	const largest = 1e18
+	pairs := slices.Sorted(maps.Keys(positions))
+	for _, pair := range pairs {
+		if v := positions[pair]; math.IsNaN(v) || math.Abs(v) > largest {
+			return fmt.Errorf("the position in %s is %v", pair, v)
+		}
+	}
+	return checkMembers(pairNames(pairs), names)
+}
+
+func checkConfidence(confidence float64) error {
+	if confidence >= 0.5 && confidence < 1 {
+		return nil
+	}
+	return fmt.Errorf("%v is not a confidence from 0.5 to under 1, such as 0.99", confidence)
 }
 
 func known(what string, names []string) func(string) error {
@@ -89,4 +158,17 @@ func (m *Methods) k(n int) int {
 		return int(m.K)
 	}
 	return max(1, int(math.RoundToEven(m.K*float64(n))))
+}
+
+// SetK reads a share, a count or "auto".
+func (m *Methods) SetK(text string) error {
+	if m.AutoK = text == "auto"; m.AutoK {
+		return nil
+	}
+	k, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return fmt.Errorf("%s is not a share, a count or auto", excerpt(text))
+	}
+	m.K = k
+	return m.checkKForm()
 }

@@ -149,24 +149,3 @@ func (m *Monitor) Through() time.Time {
 	}
 	return unix(m.aligner.frontier)
 }
-
-// series is one pair's returns and their filter.
-type series struct {
-	*returnSeries
-	config filter.Config
-	filter *filter.Filter
-	// ready says that residual is meaningful. It is 0 in a bar with no move.
-	ready    bool
-	residual float64
-}
-
-func (s *series) step(l *lane) (err error) {
-	s.returnSeries.step(l)
-	s.ready, s.residual = s.filter.Needs() == 0, 0
-	if s.moved {
-		if s.residual, err = s.filter.Update(s.scaled()); s.raw == 0 {
-			s.residual = 0 // what is left of the fitted mean is not a move
-		}
-	}
-	return err
-}

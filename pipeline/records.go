@@ -51,14 +51,49 @@ type Estimate struct {
 	N      int       `json:"n"`
 	K      int       `json:"k"`
 	Lambda *float64  `json:"lambda"`
+	// LambdaCI is a 95% interval around the empirical estimate.
+	LambdaCI *[2]float64 `json:"lambda_ci"`
 	// Estimators holds Λ, and STDF holds ℓ at Methods.At, by each estimator.
 	Estimators map[estimators.Estimator]*float64 `json:"estimators"`
 	STDF       map[estimators.Estimator]*float64 `json:"stdf,omitempty"`
 	Tests      map[string]TestResult             `json:"tests"`
-	// Pairs gives the order of the rows and columns of Pairwise, the matrix of λ.
-	Pairs    []string    `json:"pairs"`
-	Pairwise [][]float64 `json:"pairwise,omitempty"`
-	Reason   string      `json:"reason,omitempty"`
+	// Pairs gives the order of every list and matrix in the record.
+	Pairs []string `json:"pairs"`
+	Measures
+	Subset *Subset          `json:"subset,omitempty"`
+	Risk   *estimators.Risk `json:"risk,omitempty"`
+	Reason string           `json:"reason,omitempty"`
+}
+
+// Measures holds those of [MeasureNames] that were asked for and have a value.
+type Measures struct {
+	Pairwise      [][]float64       `json:"pairwise,omitempty"`
+	Contributions []float64         `json:"contributions,omitempty"`
+	Extremal      *float64          `json:"extremal_coefficient,omitempty"`
+	Orthant       *float64          `json:"orthant,omitempty"`
+	Eta           *estimators.Decay `json:"eta,omitempty"`
+	PairwiseEta   [][]float64       `json:"pairwise_eta,omitempty"`
+	Hill          []*float64        `json:"hill,omitempty"`
+	// Path is the empirical Λ at k = 1, 2, ….
+	Path []float64 `json:"path,omitempty"`
+	// Pickands is taken at weights, and Rho at angles.
+	Pickands []Point     `json:"pickands,omitempty"`
+	Rho      []Point     `json:"rho,omitempty"`
+	Spectral [][]float64 `json:"spectral,omitempty"`
+}
+
+// Point is one value of a function.
+type Point struct {
+	At    []float64 `json:"at"`
+	Value float64   `json:"value"`
+}
+
+// Subset describes the pairs in Methods.Subset.
+type Subset struct {
+	Pairs    []string `json:"pairs"`
+	Extremal *float64 `json:"extremal_coefficient"`
+	// Orthant is τ_S: the chance that all pairs are extreme when these are.
+	Orthant *float64 `json:"orthant"`
 }
 
 // TestResult is the outcome of one test.
@@ -67,7 +102,16 @@ type TestResult struct {
 	P         *float64 `json:"p"`
 	// Expected is, for the gaussian test, the Λ that correlation alone would give.
 	Expected *float64 `json:"expected,omitempty"`
-	Reason   string   `json:"reason,omitempty"`
+	// Parts holds the tests that this one combines.
+	Parts  []TestPart `json:"parts,omitempty"`
+	Reason string     `json:"reason,omitempty"`
+}
+
+// TestPart is a test on two pairs, or one that is conditional on a pair.
+type TestPart struct {
+	Pairs     []string `json:"pairs"`
+	Statistic float64  `json:"statistic"`
+	P         float64  `json:"p"`
 }
 
 // Fit is the filter of one pair, fitted to a whole history. Without a converged
@@ -80,6 +124,7 @@ type Fit struct {
 	Returns int           `json:"returns"`
 	Status  filter.Status `json:"status"`
 	*filter.Params
-	LogLik *float64 `json:"loglik"`
-	Reason string   `json:"reason,omitempty"`
+	LogLik      *float64            `json:"loglik"`
+	Diagnostics *filter.Diagnostics `json:"diagnostics,omitempty"`
+	Reason      string              `json:"reason,omitempty"`
 }

@@ -59,6 +59,16 @@ func (s *returnSeries) step(l *lane) {
 	s.route, s.price, s.priced, s.age = r, price, l.current, 0
 }
 
+// nextScale is what the return of the next bar will be divided by.
+func (s *returnSeries) nextScale(grid Grid) float64 {
+	next := grid.next(s.priced)
+	scale := math.Sqrt(barsBetween(s.priced, next, grid.Interval))
+	if s.season != nil {
+		scale *= s.season.scale(next.timeOfDay)
+	}
+	return scale
+}
+
 const (
 	// weekendSeconds is how much open market a weekend gap is worth.
 	weekendSeconds = 2 * 60 * 60

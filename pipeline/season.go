@@ -44,10 +44,14 @@ func newSeason(interval Interval) *season {
 	return s
 }
 
+func (s *season) scale(timeOfDay int64) float64 {
+	return max(s.slots[timeOfDay/s.slotSeconds].value, slotFloor)
+}
+
 // observe returns the scale for a bar from earlier bars alone, and then learns r.
 func (s *season) observe(timeOfDay int64, r float64) float64 {
 	slot, size := &s.slots[timeOfDay/s.slotSeconds], math.Abs(r)
-	scale := max(slot.value, slotFloor)
+	scale := s.scale(timeOfDay)
 	if s.level.count >= slotPrior && s.level.value > 0 {
 		size = min(size, slotCap*max(scale, 1)*s.level.value)
 		slot.add(min(size/s.level.value, slotCap*scale), slotMemory*s.barsPerDay/float64(len(s.slots)))

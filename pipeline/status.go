@@ -29,6 +29,8 @@ type PairStatus struct {
 	LastPrice time.Time     `json:"last_price,omitzero"`
 	Stale     bool          `json:"stale"`
 	Fit       filter.Status `json:"fit"`
+	// FailedDiagnostics describes what the filter's last good fit has left undone.
+	FailedDiagnostics []string `json:"failed_diagnostics,omitempty"`
 	// Volatility is the forecast standard deviation of the next return, before
 	// the effect of the time of day.
 	Volatility float64 `json:"volatility"`
@@ -57,7 +59,7 @@ func (b *basket) status() BasketStatus {
 		burnIn = max(burnIn, needs)
 		status.Pairs = append(status.Pairs, PairStatus{
 			Pair: s.pair, LastPrice: s.lastPriced(), Stale: s.stale(),
-			Fit: s.filter.Status(), Volatility: s.filter.Forecast().Volatility,
+			Fit: s.filter.Status(), FailedDiagnostics: s.failures, Volatility: s.filter.Forecast().Volatility,
 		})
 	}
 	status.BarsNeeded = burnIn + max(0, b.Window-b.rows)

@@ -1,51 +1,101 @@
 package pipeline
 
-import "github.com/fxtail/fxtail/estimators"
+import (
+	"cmp"
+	"slices"
 
-type namedTest struct {
-	name string
-	run  func(*measurement, *estimators.Sample) (TestResult, error)
-}
+	"github.com/fxtail/fxtail/estimators"
+)
 
-var tests = []namedTest{
-	{"tdc", func(m *measurement, s *estimators.Sample) (TestResult, error) {
-		return testResult(s.TDCTest(m.k, m.Split))
-	}},
+type testFunc func(*tailView) (TestResult, error)
+
+const extremogramMultiple = 1.2
+
+var tests = []method[testFunc]{
 	{"gaussian", gaussianTest},
+	{"tdc", splitTest(estimators.TDC, estimators.Empirical)},
+	{"tdc_kernel", splitTest(estimators.TDC, estimators.Kernel)},
+	{"tdc_bc3", splitTest(estimators.TDC, estimators.BC3)},
+	{"integral", splitTest(estimators.Integral, estimators.Empirical)},
+	{"integral_kernel", splitTest(estimators.Integral, estimators.Kernel)},
+	{"integral_bc3", splitTest(estimators.Integral, estimators.BC3)},
+	{"supremum", splitTest(estimators.Supremum, estimators.Empirical)},
+	{"supremum_kernel", splitTest(estimators.Supremum, estimators.Kernel)},
+	{"supremum_bc3", splitTest(estimators.Supremum, estimators.BC3)},
+	{"pairwise", pairwiseTest(estimators.Holm)},
+	{"pairwise_bonferroni", pairwiseTest(estimators.Bonferroni)},
+	{"pairwise_hochberg", pairwiseTest(estimators.Hochberg)},
+	{"eta", func(v *tailView) (TestResult, error) { return testResult(v.EtaTest(v.k)) }},
+	{"extremogram", func(v *tailView) (TestResult, error) { return testResult(v.ExtremogramTest(v.k, extremogramMultiple)) }},
+	{"madogram", madogramTest},
+	{"madogram_conditional", conditionalTest},
 }
 
 // TestNames lists the tests that [Methods] can ask for.
-func TestNames() []string {
-	names := make([]string, len(tests))
-	for i, t := range tests {
-		names[i] = t.name
-	}
-	return names
-}
-
-func (m *measurement) test(name string, s *estimators.Sample) TestResult {
-	for _, t := range tests {
-		if t.name == name {
-			result, err := t.run(m, s)
-			if err != nil {
-				return TestResult{Reason: err.Error()}
-			}
-			return result
-		}
-	}
-	return TestResult{Reason: "there is no such test"}
-}
+func TestNames() []string { return methodNames(tests) }
 
 func testResult(r estimators.Result, err error) (TestResult, error) {
 	return TestResult{Statistic: &r.Statistic, P: &r.P}, err
 }
 
-func gaussianTest(m *measurement, s *estimators.Sample) (TestResult, error) {
-	law, err := m.gaussian()
-	if err != nil {
-		return TestResult{}, err
+func gaussianTest(v *tailView) (TestResult, error) {
+	law, ok := v.gaussian[v.k]
+	if !ok {
+		var err error
+		if law, err = v.sample.GaussianLaw(v.k); err != nil {
+			return TestResult{}, err
+		}
+		v.gaussian = map[int]estimators.GaussianLaw{v.k: law}
 	}
-	result, err := testResult(law.Test(s))
+	result, err := testResult(law.Test(v.Sample))
 	result.Expected = new(law.Mean())
 	return result, err
+}
+
+func splitTest(statistic estimators.Statistic, estimator estimators.Estimator) testFunc {
+	return func(v *tailView) (TestResult, error) {
+		return testResult(estimators.SplitTest{Statistic: statistic, Estimator: estimator, Split: v.Split}.Run(v.Sample, v.k))
+	}
+}
+
+func byP(a, b TestPart) int {
+	return cmp.Or(cmp.Compare(a.P, b.P), cmp.Compare(a.Statistic, b.Statistic))
+}
+
+func combined(deciding TestPart, parts []TestPart) TestResult {
+	return TestResult{Statistic: &deciding.Statistic, P: &deciding.P, Parts: parts}
+}
+
+// pairwiseTest rejects if any two pairs are tail dependent.
+func pairwiseTest(adjustment estimators.Adjustment) testFunc {
+	return func(v *tailView) (TestResult, error) {
+		test := estimators.SplitTest{Statistic: estimators.TDC, Estimator: estimators.Empirical, Split: v.Split}
+		results, err := test.RunPairwise(v.Sample, v.k, adjustment)
+		if err != nil {
+			return TestResult{}, err
+		}
+		var parts []TestPart
+		for _, r := range results {
+			parts = append(parts, TestPart{[]string{v.names[r.Columns[0]], v.names[r.Columns[1]]}, r.Statistic, r.P})
+		}
+		return combined(slices.MinFunc(parts, byP), parts), nil
+	}
+}
+
+// madogramTest uses the paper's 100 blocks, or fewer if they would be under 25 rows.
+func madogramTest(v *tailView) (TestResult, error) {
+	return testResult(v.MadogramTest(min(max(v.n/25, estimators.MinRows), 100)))
+}
+
+// conditionalTest rejects only if no single pair explains the others.
+func conditionalTest(v *tailView) (TestResult, error) {
+	var parts []TestPart
+	for j, name := range v.names {
+		r, err := v.ConditionalMadogramTest(j, v.Band[0], v.Band[1])
+		if err != nil {
+			return TestResult{}, err
+		}
+		parts = append(parts, TestPart{[]string{name}, r.Statistic, r.P})
+	}
+	return combined(slices.MaxFunc(parts, byP), parts), nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -25,6 +26,7 @@ type analysisFlags struct {
 	grid        pipeline.Grid
 	from, to    time.Time
 	names       []string // of pairs, or of columns of residuals
+	positions   map[string]string
 	seasonality string
 	residuals   bool
 }
@@ -45,11 +47,38 @@ func addAnalysisFlags(cmd *cobra.Command) *analysisFlags {
 	flags.IntVar(&f.spec.Order.AR, "ar", f.spec.Order.AR, "number of AR terms in the filter")
 	flags.IntVar(&f.spec.Order.MA, "ma", f.spec.Order.MA, "number of MA terms in the filter")
 	flags.BoolVar(&f.residuals, "residuals", false, "the columns are already i.i.d. numbers under a header")
-	flags.Float64Var(&methods.K, "k", methods.K, "how many rows are extreme: a count `N` or a share")
+	cli.Flag(cmd, &f.spec.Horizon, "horizon", "use overlapping returns over `N` bars, or with daily bars 1w, 1mo to 12mo, 1y (default 1)", parseHorizon)
+	flags.Func("k", "how many rows are extreme: a count `N`, a share, or auto (default 0.01)", methods.SetK)
+	cli.Choice(cmd, &methods.Estimator, "estimator", "`NAME` of the estimator behind the headline Λ", "empirical", "beta", "kernel", "bc1", "bc2", "bc3")
 	flags.StringSliceVar(&methods.Tests, "tests", methods.Tests, "the `TESTS` to run: all, or any of "+strings.Join(pipeline.TestNames(), ", "))
 	cli.Choice(cmd, &methods.Split, "split", "`RULE` by which tests divide the rows", "paired", "halves")
 	cli.ListFlag(cmd, &methods.At, "at", "also estimate ℓ at the point `X1,X2,...`", parseFloat)
+	flags.StringSliceVar(&methods.Measures, "measures", methods.Measures, "the `MEASURES` to add: all, or any of "+strings.Join(pipeline.MeasureNames(), ", "))
+	cli.ListFlag(cmd, &methods.Angles, "angles", "take rho in one direction only, at the `RADIANS` θ2,θ3,...", parseFloat)
+	flags.StringSliceVar(&methods.Subset, "subset", nil, "add the extremal coefficient of these `PAIRS`, and τ_S given them")
+	cli.Flag(cmd, &methods.Band, "band", "the quantiles `LOW,HIGH` that madogram_conditional keeps (default 0.94,0.96)", parseBand)
+	flags.StringToStringVar(&f.positions, "positions", nil, "add VaR and ES for signed holdings in one currency, as `PAIR=AMOUNT,...`")
+	flags.Float64Var(&methods.Confidence, "confidence", methods.Confidence, "`LEVEL` of VaR and ES")
 	return f
+}
+
+func parseBand(s string) (band [2]float64, err error) {
+	low, high, _ := strings.Cut(s, ",")
+	if band[0], err = parseFloat(low); err == nil {
+		band[1], err = parseFloat(high)
+	}
+	return band, err
+}
+
+// parseHorizon counts trading days.
+func parseHorizon(s string) (int, error) {
+	digits := strings.TrimRight(s, "dwmoy")
+	n, err := strconv.ParseUint(digits, 10, 20)
+	days, ok := map[string]int{"": 1, "d": 1, "w": 5, "mo": 21, "y": 252}[s[len(digits):]]
+	if err != nil || !ok {
+		return 0, errors.New("expected a number of bars, or a length such as 1w, 3mo or 1y")
+	}
+	return int(n) * days, nil
 }
 
 func parseFloat(s string) (float64, error) {
@@ -97,32 +126,60 @@ func asFlagError(err error) error {
 }
 
 func (f *analysisFlags) complete() error {
+	methods := &f.spec.Methods
 	f.spec.Currency, f.spec.Seasonal = strings.ToUpper(f.spec.Currency), f.seasonality == "auto"
-	if slices.Contains(f.spec.Methods.Tests, "all") {
-		f.spec.Methods.Tests = pipeline.TestNames()
+	if slices.Contains(methods.Tests, "all") {
+		methods.Tests = pipeline.TestNames()
+	}
+	if slices.Contains(methods.Measures, "all") {
+		methods.Measures = pipeline.MeasureNames()
+	}
+	if len(methods.Angles) > 0 && !slices.Contains(methods.Measures, "rho") {
+		methods.Measures = append(methods.Measures, "rho")
 	}
 	if !f.to.IsZero() && !f.from.Before(f.to) {
 		return errors.New("--from is after --to")
 	}
 	if f.residuals {
-		for _, name := range []string{"currency", "from", "to", "interval", "ar", "ma"} {
+		for _, name := range []string{"currency", "from", "to", "interval", "ar", "ma", "horizon", "positions"} {
 			if f.cmd.Flags().Changed(name) {
 				return fmt.Errorf("--%s applies to prices, not to --residuals", name)
 			}
 		}
-	} else {
-		for _, name := range f.names {
-			pair, err := pipeline.ParsePair(name)
-			if err != nil {
-				return fmt.Errorf("--pairs: %w", err)
-			}
-			f.spec.Pairs = append(f.spec.Pairs, pair)
-		}
+	} else if err := f.parsePairs(); err != nil {
+		return err
 	}
 	if err := f.spec.Validate(); err != nil {
 		return err
 	}
 	return f.input.Prepare(config.Default().Ticks.MaxFuture)
+}
+
+func (f *analysisFlags) parsePairs() error {
+	var errs []error
+	pair := func(flag, name string) pipeline.Pair {
+		p, err := pipeline.ParsePair(name)
+		if err != nil {
+			errs = append(errs, fmt.Errorf("--%s: %w", flag, err))
+		}
+		return p
+	}
+	methods := &f.spec.Methods
+	for _, name := range f.names {
+		f.spec.Pairs = append(f.spec.Pairs, pair("pairs", name))
+	}
+	for i, name := range methods.Subset {
+		methods.Subset[i] = string(pair("subset", name))
+	}
+	methods.Positions = map[pipeline.Pair]float64{}
+	for name, text := range f.positions {
+		amount, err := parseFloat(text)
+		if err != nil {
+			return fmt.Errorf("--positions: %w", err)
+		}
+		methods.Positions[pair("positions", name)] += amount
+	}
+	return cmp.Or(errs...)
 }
 
 func (f *analysisFlags) analyzePrices(inputs []string) (*pipeline.Analysis, error) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -116,7 +117,7 @@ func TestExitStatuses(t *testing.T) {
 		{"replay --config " + good + " no-such-file", "", 1, "no-such-file"},
 		{"replay --config " + good + " -", "date,EURUSD\n", 1, "no usable ticks"},
 		{"analyze", "", 2, "at least one input"},
-		{"analyze --k 2.5 -", prices, 2, "--k: 2.5 is neither"},
+		{"analyze --k 2.5 -", prices, 2, "2.5 is neither"},
 		{"analyze --tests nope -", prices, 2, `unknown test "nope"`},
 		{"analyze --interval 7m -", prices, 2, "divide a day"},
 		{"analyze --currency JPY -", prices, 2, "not one of the currencies of EURUSD"},
@@ -129,5 +130,62 @@ func TestExitStatuses(t *testing.T) {
 		if o := run(t, c.stdin, strings.Fields(c.args)...); o.status != c.status || !strings.Contains(o.out+o.err, c.says) {
 			t.Errorf("%s: status %d, want %d and %q:\n%s%s", c.args, o.status, c.status, c.says, o.out, o.err)
 		}
+	}
+}
+
+func TestEveryMethodIsReachableFromAnalyze(t *testing.T) {
+	out := analyzeECB(t, testkit.Path(t, "internal/demo/ecb.csv.gz"), strings.Fields(
+		"--pairs EURGBP,EURSEK,EURNOK --tests all --measures all --k auto --subset EURSEK,EURNOK --positions EURGBP=1e6,EURNOK=-2e6")...)
+	e := testkit.Lines[pipeline.Estimate](t, out)[3]
+	for _, name := range pipeline.TestNames() {
+		if r := e.Tests[name]; (r.P == nil) != (name == "madogram_conditional") || (r.P == nil) == (r.Reason == "") {
+			t.Errorf("%s: %+v", name, r)
+		}
+	}
+	measures := reflect.ValueOf(e.Measures)
+	for i := range measures.NumField() {
+		if measures.Field(i).IsZero() {
+			t.Errorf("no %s", measures.Type().Field(i).Name)
+		}
+	}
+	if e.K == 26 || *e.Subset.Extremal > 1.9 || e.Risk.ES < e.Risk.VaR || e.Risk.VaR < 1e4 || e.Risk.VaR > 5e4 {
+		t.Errorf("k = %d, subset %+v, risk %+v", e.K, e.Subset, e.Risk)
+	}
+	contains(t, string(out), `"ljung_box_squares":{"statistic":`)
+}
+
+func TestTurningPairsLeavesTheirRiskAlone(t *testing.T) {
+	risk := func(args ...string) float64 {
+		args = append(args, "--pairs", "EURUSD,USDCAD", "--positions", "EURUSD=1e6,USDCAD=-1e6")
+		return testkit.Lines[pipeline.Estimate](t, analyzeECB(t, testkit.Path(t, "internal/demo/ecb.csv.gz"), args...))[2].Risk.ES
+	}
+	if plain, turned := risk(), risk("--currency", "USD"); math.Abs(plain-turned) > 1e-6 {
+		t.Errorf("ES is %v, and %v with --currency", plain, turned)
+	}
+}
+
+func TestHorizonsOverlap(t *testing.T) {
+	fit := testkit.Lines[pipeline.Fit](t, analyzeECB(t, testkit.Path(t, "internal/demo/ecb.csv.gz"), "--pairs", "EURGBP,EURSEK", "--horizon", "12mo"))[0]
+	if fit.Returns != 2582-251 || fit.AR[0]+fit.AR[1] < 0.98 {
+		t.Errorf("%d returns, fit %+v", fit.Returns, fit.Params)
+	}
+}
+
+func TestASimulatedScenarioHasTheDependenceAskedFor(t *testing.T) {
+	scenario := testkit.Write(t, "s.yaml", `
+interval: 1h
+ticks_per_bar: 2
+spread: 0.0001
+pairs: [EURUSD, {pair: USDJPY, price: 150, nu: 4, inverted: true}]
+regimes: [{bars: 6000, copula: {family: gumbel, theta: 2}}]
+`)
+	args := []string{"analyze", "--json", "--interval", "1h", "--currency", "USD", "--k", "200"}
+	out := succeed(t, succeed(t, "", "simulate", scenario), append(args, "-")...)
+	if direct := succeed(t, "", append(args, "simulate:"+scenario)...); direct != out {
+		t.Error("simulate: and the simulate command differ")
+	}
+	records := testkit.Lines[pipeline.Estimate](t, []byte(out))
+	if upper, lower := *records[2].Lambda, *records[3].Lambda; math.Abs(lower-(2-math.Sqrt2)) > 0.07 || upper > 0.35 {
+		t.Errorf("Λ is %v where USD gains and %v where it loses", upper, lower)
 	}
 }

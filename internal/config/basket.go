@@ -41,7 +41,7 @@ func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
 		"currency":          yaml.Value(&b.Currency),
 		"interval":          yaml.Parsed(&b.Interval, pipeline.ParseInterval),
 		"window":            yaml.Value(&b.Window),
-		"k":                 yaml.Value(&b.Methods.K),
+		"k":                 yaml.Text(b.Methods.SetK),
 		"every":             yaml.Value(&b.Every),
 		"tails":             yaml.Values(&b.Tails),
 		"seasonality":       yaml.OneOf(&seasonality, "auto", "off"),
@@ -51,6 +51,10 @@ func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
 		"estimators":        yaml.Values(&b.Methods.Estimators),
 		"tests":             yaml.Values(&b.Methods.Tests),
 		"split":             yaml.Value(&b.Methods.Split),
+		"measures":          yaml.Values(&b.Methods.Measures),
+		"positions":         positions(&b.Methods.Positions),
+		"confidence":        yaml.Value(&b.Methods.Confidence),
+		"band":              yaml.Couple(&b.Methods.Band),
 		"filter": yaml.Section(yaml.Fields{
 			"ar":          yaml.Value(&b.Filter.Order.AR),
 			"ma":          yaml.Value(&b.Filter.Order.MA),
@@ -68,4 +72,22 @@ func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
 		return b, n.At(setting.Key).Wrap(setting.Err)
 	}
 	return b, n.Wrap(err)
+}
+
+func positions(dst *map[pipeline.Pair]float64) yaml.Decoder {
+	return func(n yaml.Node) error {
+		*dst = map[pipeline.Pair]float64{}
+		return n.Entries(func(key string, value yaml.Node) error {
+			pair, err := pipeline.ParsePair(key)
+			if _, seen := (*dst)[pair]; seen {
+				return value.Errorf("%s is listed twice", pair)
+			} else if err != nil {
+				return value.Wrap(err)
+			}
+			var amount float64
+			err = yaml.Value(&amount)(value)
+			(*dst)[pair] = amount
+			return err
+		})
+	}
 }

@@ -53,7 +53,7 @@ func TestErrorsGiveTheLineAndTheKey(t *testing.T) {
 		minimal + "    window:":                "line 4: window: expected a whole number",
 		minimal + "    window: 1e12":           "line 4: window: 1000000000000 is too large",
 		minimal + "    k: 2500":                "line 4: k: k = 2500 is out of range",
-		minimal + "    k: .nan":                "line 4: k: NaN is neither",
+		minimal + "    k: NaN":                 "line 4: k: NaN is neither",
 		minimal + "    currency: JPY":          `line 4: currency: "JPY" is not one of the currencies of EURUSD`,
 		minimal + "    interval: 90s":          "line 4: interval: 1m30s is not a multiple",
 		minimal + "    tails: [left]":          `line 4: tails: unknown tail "left"`,

@@ -14,7 +14,7 @@ import (
 type archimedean struct {
 	d       int
 	frailty func(*rand.Rand) float64
-	// slope is ψ′, up to a constant factor.
+	// slope is −ψ′, up to a positive factor.
 	psi, inverse, slope func(float64) float64
 }
 
@@ -50,15 +50,15 @@ func Gumbel(d int, theta float64) (Copula, error) {
 	alpha := 1 / theta
 	return archimedean{
 		d:       d,
-		frailty: func(rng *rand.Rand) float64 { return positiveStable(rng, alpha) },
+		frailty: func(rng *rand.Rand) float64 { return PositiveStable(rng, alpha) },
 		psi:     func(t float64) float64 { return math.Exp(-math.Exp(alpha * math.Log(t))) },
 		inverse: func(u float64) float64 { return math.Pow(-math.Log(u), theta) },
 		slope:   func(t float64) float64 { return math.Exp(-math.Pow(t, alpha)) * math.Pow(t, alpha-1) },
 	}, checkTheta(theta, 1)
 }
 
-// positiveStable draws by Kanter's formula.
-func positiveStable(rng *rand.Rand, alpha float64) float64 {
+// PositiveStable draws the variable with Laplace transform exp(−t^alpha), by Kanter's formula.
+func PositiveStable(rng *rand.Rand, alpha float64) float64 {
 	angle := math.Pi * inside(rng.Float64())
 	return math.Sin(alpha*angle) / math.Pow(math.Sin(angle), 1/alpha) *
 		math.Pow(math.Sin((1-alpha)*angle)/rng.ExpFloat64(), (1-alpha)/alpha)

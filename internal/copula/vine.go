@@ -10,23 +10,25 @@ import (
 
 // link is a copula of two variables that can serve in a vine.
 type link interface {
-	// conditional returns P(U ≤ u | V = v).
-	conditional(u, v float64) float64
+	// invert returns the u at which P(U ≤ u | V = v) is p.
+	invert(p, v float64) float64
 }
 
-func (a archimedean) conditional(u, v float64) float64 {
-	return a.slope(a.inverse(u)+a.inverse(v)) / a.slope(a.inverse(v))
+func (a archimedean) invert(p, v float64) float64 {
+	t := a.inverse(v)
+	target := p * a.slope(t)
+	return inside(bisect(0, 1, func(u float64) bool { return a.slope(a.inverse(u)+t) >= target }))
 }
 
-func (e elliptical) conditional(u, v float64) float64 {
+func (e elliptical) invert(p, v float64) float64 {
 	rho, rest := e.factor.At(1, 0), e.factor.At(1, 1)
 	if e.nu == 0 {
 		n := distuv.UnitNormal
-		return n.CDF((n.Quantile(u) - rho*n.Quantile(v)) / rest)
+		return inside(n.CDF(rho*n.Quantile(v) + rest*n.Quantile(p)))
 	}
-	t := distuv.StudentsT{Sigma: 1, Nu: e.nu}
-	x, y := t.Quantile(u), t.Quantile(v)
-	return studentCDF((x-rho*y)/(rest*math.Sqrt((e.nu+y*y)/(e.nu+1))), e.nu+1)
+	y := distuv.StudentsT{Sigma: 1, Nu: e.nu}.Quantile(v)
+	given := distuv.StudentsT{Mu: rho * y, Sigma: rest * math.Sqrt((e.nu+y*y)/(e.nu+1)), Nu: e.nu + 1}
+	return inside(studentCDF(given.Quantile(p), e.nu))
 }
 
 type dVine [3]link
@@ -50,12 +52,8 @@ func (dVine) Dim() int { return 3 }
 func (v dVine) Draw(rng *rand.Rand, u []float64) {
 	given := inside(rng.Float64()) // P(U₁ ≤ u₁ | U₂)
 	u[1] = inside(rng.Float64())
-	u[0] = invert(v[0], given, u[1])
-	u[2] = invert(v[1], invert(v[2], inside(rng.Float64()), given), u[1])
-}
-
-func invert(l link, p, v float64) float64 {
-	return inside(bisect(0, 1, func(u float64) bool { return l.conditional(u, v) >= p }))
+	u[0] = v[0].invert(given, u[1])
+	u[2] = v[1].invert(v[2].invert(inside(rng.Float64()), given), u[1])
 }
 
 // bisect finds where a monotone condition starts to hold.

@@ -87,12 +87,18 @@ func Open(ctx context.Context, inputs []string, o Options) (*Feed, error) {
 }
 
 func (f *Feed) open(inputs []string, o *Options) error {
+	var sources []source
 	for _, input := range inputs {
-		if err := f.opener.addPath(input, o.Stdin); err != nil {
+		if path, ok := strings.CutPrefix(input, simulatePrefix); ok {
+			s, err := openSimulation(path, f.newAccount(input, o))
+			if err != nil {
+				return err
+			}
+			sources = append(sources, s)
+		} else if err := f.opener.addPath(input, o.Stdin); err != nil {
 			return err
 		}
 	}
-	var sources []source
 	for _, file := range f.opener.files {
 		account := f.newAccount(file.name, o)
 		s, err := openFile(file, o, account)

@@ -3,8 +3,10 @@
 package simulate
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"sync/atomic"
 	"time"
 
 	"github.com/cockroachdb/apd/v3"
@@ -59,9 +61,9 @@ type Regime struct {
 type Market struct {
 	scenario       *Scenario
 	rng            *rand.Rand
-	bar            int
-	regime, left   int       // the current regime, and its remaining bars
-	end            time.Time // of the last bar
+	made           atomic.Int64 // bars
+	regime, left   int          // the current regime, and its remaining bars
+	end            time.Time    // of the last bar
 	logPrices      []float64
 	variances      []float64 // as multiples of the long-run variance
 	draws, returns []float64
@@ -82,13 +84,19 @@ func New(s *Scenario) *Market {
 
 // Run plays the whole scenario. The tick is reused between calls.
 func (m *Market) Run(use func(*pipeline.Tick) error) error {
-	for m.scenario.Bars == 0 || m.bar <= m.scenario.Bars {
+	for !m.Done() {
 		if err := m.Bar(use); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// Done reports whether the scenario has ended.
+func (m *Market) Done() bool { return m.scenario.Bars > 0 && m.made.Load() > int64(m.scenario.Bars) }
+
+// Progress returns the bars made and planned. It may be called from any goroutine.
+func (m *Market) Progress() (done, total int64) { return m.made.Load(), int64(m.scenario.Bars) }
 
 // Bar makes the ticks of the next bar, in order of time. The first bar has the
 // starting prices.
@@ -99,7 +107,8 @@ func (m *Market) Bar(use func(*pipeline.Tick) error) error {
 		m.end, open = s.Grid.End(m.end)
 	}
 	start := m.end.Add(-length)
-	if m.bar++; m.bar > 1 {
+	bar := m.made.Add(1)
+	if bar > 1 {
 		m.drawReturns(start)
 	}
 
@@ -113,9 +122,12 @@ func (m *Market) Bar(use func(*pipeline.Tick) error) error {
 			step := m.returns[j] / float64(s.TicksPerBar-i)
 			m.logPrices[j], m.returns[j] = m.logPrices[j]+step, m.returns[j]-step
 			price := math.Exp(m.logPrices[j])
-			tick.Pair, tick.Origin = p.Pair, pipeline.Origin{Source: "simulation", Position: int64(m.bar)}
+			tick.Pair, tick.Origin = p.Pair, pipeline.Origin{Source: "simulation", Position: bar}
 			setPrice(&tick.Bid, price*(1-s.Spread/2))
 			setPrice(&tick.Ask, price*(1+s.Spread/2))
+			if r := tick.Check(time.Time{}); r != nil {
+				return fmt.Errorf("the simulation of %s has left the range of a tick at bar %d: %s", p.Pair, bar, r.Detail)
+			}
 			if err := use(&tick); err != nil {
 				return err
 			}

@@ -194,15 +194,36 @@ func Value[T any](dst *T) Decoder {
 	}
 }
 
-// Parsed decodes text with a parser.
-func Parsed[T any](dst *T, parser func(string) (T, error)) Decoder {
-	return func(n Node) (err error) {
+// Text passes a value, as it is written, to set.
+func Text(set func(string) error) Decoder {
+	return func(n Node) error {
 		var text string
 		if err := Value(&text)(n); err != nil {
 			return err
 		}
+		return n.Wrap(set(text))
+	}
+}
+
+// Parsed decodes text with a parser.
+func Parsed[T any](dst *T, parser func(string) (T, error)) Decoder {
+	return Text(func(text string) (err error) {
 		*dst, err = parser(text)
-		return n.Wrap(err)
+		return err
+	})
+}
+
+// Couple decodes a list of two numbers.
+func Couple(dst *[2]float64) Decoder {
+	return func(n Node) error {
+		var values []float64
+		if err := Values(&values)(n); err != nil {
+			return err
+		}
+		if copy(dst[:], values); len(values) != len(dst) {
+			return n.Errorf("expected two numbers")
+		}
+		return nil
 	}
 }
 
@@ -226,10 +247,10 @@ func Within[T int | float64](dst *T, lo, hi T) Decoder {
 		if err := Value(dst)(n); err != nil {
 			return err
 		}
-		if !(*dst >= lo && *dst <= hi) {
-			return n.Errorf("%v is outside %v to %v", *dst, lo, hi)
+		if *dst >= lo && *dst <= hi {
+			return nil
 		}
-		return nil
+		return n.Errorf("%v is outside %v to %v", *dst, lo, hi)
 	}
 }
 

@@ -1,0 +1,57 @@
+package estimators
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// LambdaInterval returns a confidence interval, around the empirical estimate,
+// for Λ at the finite threshold k/n. It does not allow for the distance from
+// there to the limit.
+//
+// The variance is that of each row's influence, 1{some column is extreme} −
+// Σ_j ∂ℓ/∂x[j]·1{column j is extreme}. The interval is Wilson's for a proportion
+// with that variance, so it stays in [0, 1] and has width even at 0.
+func (s *Sample) LambdaInterval(k int, confidence float64) (low, high float64, err error) {
+	if err := errors.Join(checkK(k, s.n), checkShare("the confidence", confidence)); err != nil {
+		return 0, 0, err
+	}
+	byRow := s.extremesByRow(k)
+	slopes := s.slopes(byRow, k)
+	var sum, squares float64
+	rows := 0
+	for _, set := range byRow {
+		if set != 0 {
+			influence := set.influence(slopes)
+			sum, squares, rows = sum+influence, squares+influence*influence, rows+1
+		}
+	}
+	lambda, trials := lambdaOfCount(rows, k, s.d), float64((s.d-1)*k)
+	// The added ones pull a variance that rests on few joint extremes towards the binomial.
+	trials *= (trials*lambda*(1-lambda) + 1) / (squares - sum*sum/float64(s.n) + 1)
+
+	z := distuv.UnitNormal.Quantile((1 + confidence) / 2)
+	centre := (lambda*trials + z*z/2) / (trials + z*z)
+	reach := z * math.Sqrt(lambda*(1-lambda)*trials+z*z/4) / (trials + z*z)
+	return clamp(centre-reach, 0, lambda), clamp(centre+reach, lambda, 1), nil
+}
+
+// slopes estimates ∂ℓ/∂x[j] at (1,…,1): among the rows near column j's threshold,
+// the share in which no other column is extreme.
+func (s *Sample) slopes(byRow []columnSet, k int) []float64 {
+	slopes := make([]float64, s.d)
+	for j, column := range s.depth {
+		var near, alone float64
+		for i, depth := range column {
+			if int(depth) > k/2 && int(depth) <= k+(k+1)/2 {
+				if near++; byRow[i]&^(1<<j) == 0 {
+					alone++
+				}
+			}
+		}
+		slopes[j] = alone / near
+	}
+	return slopes
+}

@@ -1,0 +1,35 @@
+package pipeline
+
+import "github.com/fxtail/fxtail/filter"
+
+// series is one pair's returns and their filter.
+type series struct {
+	*returnSeries
+	config filter.Config
+	filter *filter.Filter
+	// ready says that residual is meaningful. It is 0 in a bar with no move.
+	ready    bool
+	residual float64
+	failures []string // of the diagnostics
+}
+
+// Diagnostics are repeated at every refit, so they must fail by far to be flagged,
+// and pass by far to be cleared.
+const flagLevel, clearLevel = 1e-4, 0.01
+
+func (s *series) step(l *lane) (err error) {
+	s.returnSeries.step(l)
+	s.ready, s.residual = s.filter.Needs() == 0, 0
+	if !s.moved {
+		return nil
+	}
+	if s.residual, err = s.filter.Update(s.scaled()); s.raw == 0 {
+		s.residual = 0 // what is left of the fitted mean is not a move
+	}
+	if d, ok := s.filter.Diagnostics(); ok && s.failures == nil {
+		s.failures = d.Failures(flagLevel)
+	} else if ok {
+		s.failures = d.Failures(clearLevel)
+	}
+	return err
+}
