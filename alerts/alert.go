@@ -15,8 +15,14 @@ type Kind string
 // The kinds of alert.
 const (
 	RegimeChange Kind = "regime_change"
+	JointShock   Kind = "joint_shock"
+	Dependence   Kind = "dependence"
+	Limit        Kind = "limit"
 	DataQuality  Kind = "data_quality"
 )
+
+// Kinds lists every kind.
+func Kinds() []Kind { return []Kind{RegimeChange, JointShock, Dependence, Limit, DataQuality} }
 
 // State is a stage in the life of a condition. Alerts about a moment, such as a
 // regime change, have none.
@@ -42,7 +48,7 @@ const (
 // Direction says which way tail dependence moved.
 type Direction string
 
-// The directions of a regime change.
+// The directions of a change.
 const (
 	Up   Direction = "up"
 	Down Direction = "down"
@@ -63,6 +69,12 @@ type Alert struct {
 	Summary string `json:"summary"`
 	// Onset is when a condition began, or when a change is estimated to have.
 	Onset time.Time `json:"onset,omitzero"`
+	// FiredAt is when a condition began to fire. It is zero if it was only ever pending.
+	FiredAt time.Time `json:"fired_at,omitzero"`
+	// Value is the Λ or the p-value that a condition watches.
+	Value *float64 `json:"value,omitempty"`
+	// Moves holds the relative change in price of each pair in a joint shock.
+	Moves map[string]float64 `json:"moves,omitempty"`
 	// Pairs are those that the alert is about, the most involved first.
 	Pairs []string `json:"pairs,omitempty"`
 

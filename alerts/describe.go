@@ -83,15 +83,15 @@ func (d *RegimeDetector) describe(t time.Time, w *tailWatch) Alert {
 	h := &d.history
 	direction, onset := w.leading()
 	first := h.bars + 1 - len(w.references[0].ring) // of the regime, or of the window
-	onset = max(onset, first+1)
+	onset = max(onset, first+(h.bars+4-first)/4)    // there must be something to compare with
 
 	a := Alert{
-		Tail: w.tail, Time: t, Kind: RegimeChange, Severity: Warning, Direction: direction,
+		Tail: w.tail, Time: t, Kind: RegimeChange, Severity: Critical, Direction: direction,
 		Onset: time.Unix(h.times[h.slot(onset)], 0).UTC(),
 	}
 	sign, verb := 1.0, "more"
 	if direction == Down {
-		sign, verb, a.Severity = -1, "less", Info
+		sign, verb, a.Severity = -1, "less", Warning
 	}
 	var before, since period
 	for _, a.Level = range reportLevels {

@@ -8,37 +8,35 @@ import (
 	"github.com/fxtail/fxtail/estimators"
 )
 
-// A probe looks at bars in which the most extreme pair has a level under trigger,
-// and credits the other pairs from a level of reach. The wide probe sees many
-// bars and is quick; the deep one sees changes that touch only the tail.
-type probe struct{ trigger, reach float64 }
+// A probe looks at the bars in which the most extreme pair has a level under it.
+// The wide probe sees many bars and is quick; the deep one sees changes that touch
+// only the tail.
+type probe float64
 
-var probes = [...]probe{{trigger: 0.2, reach: 0.5}, {trigger: 0.05, reach: 0.2}}
+var probes = [...]probe{0.15, 0.03}
 
 // shifts are the changes that are looked for, in standard deviations of the score.
-var shifts = [...]float64{0.15, 0.35, 0.7, -0.15, -0.35, -0.7}
+var shifts = [...]float64{0.2, 0.4, 0.8, -0.2, -0.4, -0.8}
 
 // scoreSteps is the resolution of a score; noScore marks a bar that has none.
 const scoreSteps, noScore = 64, -1
 
 // score says how far the other pairs went into the tail, as a share of how far
-// the leader went, on the scale of log(reach/level).
+// the leader went, on the scale of log(level).
 func (p probe) score(levels []float64, tail estimators.Tail) int8 {
 	leader := 1.0
 	for _, level := range levels {
 		leader = min(leader, inTail(level, tail))
 	}
-	if leader >= p.trigger {
+	if leader >= float64(p) {
 		return noScore
 	}
 	var total float64
 	for _, level := range levels {
-		if level = inTail(level, tail); level < p.reach {
-			total += math.Log(p.reach / level)
-		}
+		total += math.Log(inTail(level, tail))
 	}
-	closeness := (total/math.Log(p.reach/leader) - 1) / float64(len(levels)-1)
-	return int8(min(math.Ceil(math.Sqrt(max(closeness, 0))*(scoreSteps-1)), scoreSteps-1))
+	closeness := (total/math.Log(leader) - 1) / float64(len(levels)-1)
+	return int8(min(math.Sqrt(max(closeness, 0))*scoreSteps, scoreSteps-1))
 }
 
 // tailWatch gathers the evidence of a change in one tail.

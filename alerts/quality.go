@@ -3,6 +3,7 @@ package alerts
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -47,22 +48,39 @@ func (w *QualityWatch) Diagnostics(t time.Time, pair string, failures []string) 
 	})
 }
 
+// Triangle reports pairs that form a loop of currencies, if there are any.
+func (w *QualityWatch) Triangle(t time.Time, pairs []string) []Alert {
+	if len(pairs) == 0 || slices.ContainsFunc(w.firing, func(a Alert) bool { return a.Subject == "triangle" }) {
+		return nil
+	}
+	w.firing = append(w.firing, Alert{
+		Time: t, Kind: DataQuality, State: Firing, Severity: Warning, Subject: "triangle",
+		Summary: TriangleSummary(pairs), Onset: t, FiredAt: t, Pairs: pairs,
+	})
+	return []Alert{w.firing[len(w.firing)-1]}
+}
+
+// TriangleSummary says what is wrong with pairs that form a loop of currencies.
+func TriangleSummary(pairs []string) string {
+	return inWords(pairs) + " form a currency triangle, so they are dependent by construction and Λ says little about the market."
+}
+
 // Firing returns the alerts that have not been resolved, oldest first.
 func (w *QualityWatch) Firing() []Alert { return slices.Clone(w.firing) }
 
 func (w *QualityWatch) set(t time.Time, topic, pair string, severity Severity, present bool, summary func() string) []Alert {
-	at := slices.IndexFunc(w.firing, func(a Alert) bool { return a.Subject == topic+pair })
+	at := slices.IndexFunc(w.firing, func(a Alert) bool { return a.Pairs[0] == pair && strings.HasPrefix(a.Subject, topic) })
 	if present == (at >= 0) {
 		return nil
 	}
 	a := Alert{
 		Time: t, Kind: DataQuality, State: Firing, Severity: severity, Subject: topic + pair,
-		Summary: summary(), Onset: t, Pairs: []string{pair},
+		Summary: summary(), Onset: t, FiredAt: t, Pairs: []string{pair},
 	}
 	if present {
 		w.firing = append(w.firing, a)
 	} else {
-		a.State, a.Onset = Resolved, w.firing[at].Onset
+		a.State, a.Onset, a.FiredAt = Resolved, w.firing[at].Onset, w.firing[at].FiredAt
 		w.firing = slices.Delete(w.firing, at, at+1)
 	}
 	return []Alert{a}

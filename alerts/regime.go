@@ -15,6 +15,10 @@ import (
 // RegimeDetector accepts.
 const MinFalseAlarmEvery = 100
 
+// thresholdMargin allows for ranks that are not quite independent: they share a
+// finite window, and the residuals have been through estimated filters.
+const thresholdMargin = 1.3
+
 // RegimeDetector raises an alert when the tail dependence of a basket changes.
 //
 // In each bar where some pair is extreme, it scores how closely the others
@@ -40,7 +44,7 @@ func NewRegimeDetector(b Basket, falseAlarmEvery int) (*RegimeDetector, error) {
 	if falseAlarmEvery < MinFalseAlarmEvery {
 		return nil, fmt.Errorf("false alarms must be at least %d bars apart, not %d", MinFalseAlarmEvery, falseAlarmEvery)
 	}
-	d := &RegimeDetector{basket: b, threshold: float64(falseAlarmEvery), levels: make([]float64, len(b.Pairs))}
+	d := &RegimeDetector{basket: b, threshold: thresholdMargin * float64(falseAlarmEvery), levels: make([]float64, len(b.Pairs))}
 	for _, pair := range b.Pairs {
 		recent, err := window.New(b.Window, mix.String(pair))
 		if err != nil {

@@ -89,6 +89,20 @@ func (r *Rolling) Lambda(tail Tail) (float64, error) {
 	return lambdaOfCount(e.rows, r.k, len(r.columns)), nil
 }
 
+// Beyond reports whether v is further into a tail than the k-th most extreme value
+// of a column. It is false if there is no such value.
+func (r *Rolling) Beyond(column int, tail Tail, k int, v float64) bool {
+	if column < 0 || column >= len(r.columns) {
+		return false
+	}
+	if tail == Lower {
+		e, ok := r.columns[column].Smallest(k)
+		return ok && v < e.Value
+	}
+	e, ok := r.columns[column].Largest(k)
+	return ok && v > e.Value
+}
+
 // Sample returns a copy of the rows held, ranked towards the upper tail. It
 // takes O(n·d) time, with no sorting.
 func (r *Rolling) Sample() (*Sample, error) {

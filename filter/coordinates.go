@@ -21,8 +21,7 @@ const (
 	inverseNuSpan  = 1/minNu - 1.0/maxNu
 )
 
-// stretch evens out the curvature of a typical likelihood, which saves the
-// optimiser about half of its steps.
+// stretch evens out the curvature of a typical likelihood, so that BFGS starts well.
 var stretch = [atMu]float64{8, 0.5, 0.5, 3, 1.5}
 
 // share returns sin² of coordinate i and its derivative.

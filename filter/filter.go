@@ -40,9 +40,18 @@ const BurnIn = 20
 // is smaller.
 const firstFit = 250
 
+// Diagnostics cost more than a fit, and change little between fits.
+const diagnoseEvery = 1000
+
+// maxShock is the most standard deviations that a Filter remembers of one return.
+// A broken peg would otherwise swamp the variance for months, echo through the AR
+// terms, and bend every fit until it left the sample.
+const maxShock = 10
+
 // Filter standardises a stream of returns, using only earlier returns for each.
 // Until a fit has converged it uses an exponentially weighted variance. A fit
-// that fails leaves the last good parameters in use.
+// that fails leaves the last good parameters in use. A return beyond 10 standard
+// deviations gets its full residual, but is remembered as one of 10.
 type Filter struct {
 	config Config
 	state  state
@@ -51,6 +60,7 @@ type Filter struct {
 	seen   int
 
 	diagnostics *Diagnostics
+	diagnosed   int // seen at the time
 }
 
 // New returns a filter that has seen no returns.
@@ -67,7 +77,7 @@ func (f *Filter) Update(r float64) (residual float64, err error) {
 	if err := checkReturn(r); err != nil {
 		return 0, err
 	}
-	residual = f.state.step(r)
+	residual, r = f.state.step(r, f.Needs() == 0)
 	if len(f.recent) == 2*f.config.Sample {
 		f.recent = append(f.recent[:0], f.recent[f.config.Sample:]...)
 	}
@@ -86,15 +96,18 @@ func (f *Filter) refit() {
 	if fit.Status == Converged {
 		var residuals []float64
 		f.state, residuals = stateAfter(fit.Params, sample)
-		f.diagnostics = nil
-		if d, err := diagnose(fit.Params, sample, residuals); err == nil {
-			f.diagnostics = &d
+		if f.diagnostics == nil || f.seen-f.diagnosed >= diagnoseEvery {
+			f.diagnostics, f.diagnosed = nil, f.seen
+			if d, err := diagnose(fit.Params, sample, residuals); err == nil {
+				f.diagnostics = &d
+			}
 		}
 	}
 }
 
-// Diagnostics tests the last good fit on its own sample. It reports false if
-// there is none, or if the tests could not be computed.
+// Diagnostics tests a recent good fit on its own sample: the first, and then one in
+// every 1000 returns. It reports false if there is none, or if the tests could not
+// be computed.
 func (f *Filter) Diagnostics() (Diagnostics, bool) {
 	if f.diagnostics == nil {
 		return Diagnostics{}, false
@@ -137,7 +150,7 @@ func (f Fit) Residuals(returns []float64) ([]float64, Forecast) {
 	var s state
 	residuals := make([]float64, len(returns))
 	for t, r := range returns {
-		residuals[t] = s.step(r)
+		residuals[t], _ = s.step(r, t >= BurnIn)
 	}
 	return residuals, s.forecast()
 }
@@ -168,20 +181,25 @@ func stateAfter(p *Params, returns []float64) (state, []float64) {
 	return s, e
 }
 
-func (s *state) step(r float64) (residual float64) {
-	if s.params == nil {
-		return s.stepFallback(r)
+// step returns the residual of r, and r as it is remembered.
+func (s *state) step(r float64, limitShock bool) (residual, remembered float64) {
+	next := s.forecast()
+	e := r - next.Mean
+	if residual = standardise(e, s.variance); limitShock && math.Abs(residual) > maxShock {
+		e = math.Copysign(maxShock*next.Volatility, e)
+		r = next.Mean + e
 	}
-	e := r - s.params.mean(s.returns, s.innovations)
-	residual = standardise(e, s.variance)
-	s.variance = s.params.nextVariance(e, s.variance)
-	shift(s.returns, r)
-	shift(s.innovations, e)
-	return residual
+	if s.params == nil {
+		s.stepFallback(r)
+	} else {
+		s.variance = s.params.nextVariance(e, s.variance)
+		shift(s.returns, r)
+		shift(s.innovations, e)
+	}
+	return residual, r
 }
 
-func (s *state) stepFallback(r float64) (residual float64) {
-	residual = standardise(r, s.variance)
+func (s *state) stepFallback(r float64) {
 	s.steps++
 	s.meanSquare += (r*r - s.meanSquare) / float64(s.steps)
 	if s.steps <= BurnIn {
@@ -189,7 +207,6 @@ func (s *state) stepFallback(r float64) (residual float64) {
 	} else {
 		s.variance = 0.01*s.meanSquare + 0.06*r*r + 0.93*s.variance
 	}
-	return residual
 }
 
 func (s *state) forecast() Forecast {

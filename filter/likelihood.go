@@ -20,24 +20,40 @@ func newLikelihood(returns []float64, order Order) *likelihood {
 	return &likelihood{returns: returns, e: make([]float64, n), h: make([]float64, n), adjoint: make([]float64, n)}
 }
 
-// logBlock terms are multiplied before one logarithm is taken. Logarithms would
-// otherwise dominate the cost, and eight rescaled terms cannot overflow.
+// logBlock terms are multiplied before the product's exponent is set aside. A
+// logarithm for each would dominate the cost, and eight rescaled terms cannot overflow.
 const logBlock = 8
+
+// product is fraction·2^exponent.
+type product struct {
+	fraction float64
+	exponent int
+}
+
+func (p *product) times(x float64) {
+	fraction, exponent := math.Frexp(p.fraction * x)
+	p.fraction, p.exponent = fraction, p.exponent+exponent
+}
+
+func (p *product) log() float64 { return math.Log(p.fraction) + float64(p.exponent)*math.Ln2 }
 
 // value returns the log-likelihood, and Σ log(1 + e²/((Nu−2)·h)) for gradient.
 func (l *likelihood) value(p *Params) (logLik, logKernel float64) {
 	p.recurse(l.returns, l.e, l.h)
-	var logVariance float64
+	allVariances, allKernels := product{fraction: 1}, product{fraction: 1}
 	inverse := 1 / (p.Nu - 2)
 	for from := 0; from < len(l.e); from += logBlock {
+		h := l.h[from:min(from+logBlock, len(l.e))]
 		variances, kernels := 1.0, 1.0
-		for t := from; t < min(from+logBlock, len(l.e)); t++ {
-			variances *= l.h[t]
-			kernels *= l.h[t] + l.e[t]*l.e[t]*inverse
+		for t, e := range l.e[from:][:len(h)] {
+			variances *= h[t]
+			kernels *= h[t] + e*e*inverse
 		}
-		logVariance += math.Log(variances)
-		logKernel += math.Log(kernels / variances)
+		allVariances.times(variances)
+		allKernels.times(kernels)
 	}
+	logVariance := allVariances.log()
+	logKernel = allKernels.log() - logVariance
 	upper, _ := math.Lgamma((p.Nu + 1) / 2)
 	lower, _ := math.Lgamma(p.Nu / 2)
 	constant := upper - lower - math.Log(math.Pi*(p.Nu-2))/2

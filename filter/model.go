@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // MaxOrder is the largest number of AR or MA terms.
@@ -81,12 +83,19 @@ func (p *Params) mean(returns, innovations []float64) float64 {
 // variance is the mean square of the innovations: Omega/(1 − persistence) would
 // explode for managed rates, which sit at the stationarity bound.
 func (p *Params) recurse(returns, e, h []float64) {
-	lag, squares := len(p.AR), 0.0
-	for t := range e {
-		e[t] = returns[lag+t] - p.mean(returns[:lag+t], e[:t])
-		squares += e[t] * e[t]
+	lag := len(p.AR)
+	for t, r := range returns[lag:] {
+		e[t] = r - p.Mu
 	}
-	variance := squares / float64(len(e))
+	for i, c := range p.AR {
+		floats.AddScaled(e, -c, returns[lag-1-i:][:len(e)])
+	}
+	for t := 0; len(p.MA) > 0 && t < len(e); t++ {
+		for j, c := range p.MA[:min(len(p.MA), t)] {
+			e[t] -= c * e[t-1-j]
+		}
+	}
+	variance := floats.Dot(e, e) / float64(len(e))
 	for t, innovation := range e {
 		h[t] = variance
 		variance = p.nextVariance(innovation, variance)

@@ -42,7 +42,7 @@ type leg struct {
 // route is one leg, or two whose product is a cross. The zero route has none.
 type route [2]leg
 
-func (r route) legs() []leg {
+func (r *route) legs() []leg {
 	n := 0
 	for n < len(r) && r[n].quote != nil {
 		n++

@@ -14,7 +14,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/fxtail/fxtail/alerts"
 	"github.com/fxtail/fxtail/estimators"
 	"github.com/fxtail/fxtail/filter"
 )
@@ -44,11 +43,9 @@ type Basket struct {
 	// StaleAfter is how many bars a pair may miss before its basket pauses. Zero
 	// means 5 daily bars, or within a day 30 bars and at least 5 minutes.
 	StaleAfter int
-	// FalseAlarmEvery is the mean number of bars between false regime alarms, for
-	// each tail.
-	FalseAlarmEvery int
-	Filter          filter.Config
-	Methods         Methods
+	Alerting   Alerting
+	Filter     filter.Config
+	Methods    Methods
 }
 
 // NewBasket returns a basket with the default settings.
@@ -56,7 +53,7 @@ func NewBasket(name string, pairs ...Pair) Basket {
 	return Basket{
 		Name: name, Pairs: pairs, Window: 2500, Every: 10,
 		Tails:    []estimators.Tail{estimators.Upper, estimators.Lower},
-		Seasonal: true, FalseAlarmEvery: 10_000,
+		Seasonal: true, Alerting: defaultAlerting(),
 		Filter: filter.DefaultConfig(), Methods: DefaultMethods(),
 	}
 }
@@ -93,10 +90,10 @@ func (b *Basket) Validate(grid Grid) error {
 		setting("every", inRange(b.Every, 1, math.MaxInt32)),
 		setting("tails", checkList(b.Tails, 1, estimators.Tail.Validate)),
 		setting("stale_after", inRange(b.StaleAfter, 0, math.MaxInt32)),
-		setting("false_alarm_every", inRange(b.FalseAlarmEvery, alerts.MinFalseAlarmEvery, math.MaxInt32)),
 		setting("filter", b.Filter.Validate()),
 		b.Methods.validate(pairNames(b.Pairs)),
 		setting("k", b.Methods.checkK(b.Window)),
+		b.Alerting.validate(b.Methods.Tests),
 	)
 }
 
@@ -177,6 +174,7 @@ func (b *Basket) resolved(grid Grid) Basket {
 	r.Interval = cmp.Or(b.Interval, grid.Interval)
 	r.StaleAfter = cmp.Or(b.StaleAfter, defaultStaleAfter(r.Interval))
 	r.Seasonal = b.Seasonal && r.Interval != Daily
+	r.Alerting = b.Alerting.resolved(b.Methods.Tests)
 	return r
 }
 

@@ -133,11 +133,10 @@ func (m *Monitor) closeThrough(t int64, records []Record) ([]Record, error) {
 			}
 		}
 		for _, b := range next.baskets {
-			made, err := b.step(unix(next.current.label))
-			if err != nil {
+			var err error
+			if records, err = b.step(unix(next.current.label), records); err != nil {
 				return nil, fmt.Errorf("basket %q: %w", b.Name, err)
 			}
-			records = append(records, made...)
 		}
 	}
 }

@@ -39,6 +39,8 @@ func newHeader(kind, basket string, parts ...string) Header {
 type Alert struct {
 	Header
 	alerts.Alert
+	// Config is the basket's [Basket.Fingerprint].
+	Config string `json:"config,omitempty"`
 }
 
 // Estimate describes one tail of a basket over one window. A value that could

@@ -13,7 +13,7 @@ type series struct {
 	failures []string // of the diagnostics
 }
 
-// Diagnostics are repeated at every refit, so they must fail by far to be flagged,
+// Diagnostics are repeated again and again, so they must fail by far to be flagged,
 // and pass by far to be cleared.
 const flagLevel, clearLevel = 1e-4, 0.01
 

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"time"
 
-	"github.com/fxtail/fxtail/alerts"
 	"github.com/fxtail/fxtail/estimators"
 	"github.com/fxtail/fxtail/filter"
 )
@@ -16,10 +15,10 @@ type BasketStatus struct {
 	// LastRow labels the newest row. It is zero before the first.
 	LastRow time.Time    `json:"last_row,omitzero"`
 	Pairs   []PairStatus `json:"pairs"`
-	// RegimeProgress is [alerts.RegimeDetector.Progress] for each tail.
+	// RegimeProgress is the regime detector's Progress for each tail.
 	RegimeProgress map[estimators.Tail]float64 `json:"regime_progress"`
-	// Firing holds the conditions that have not been resolved.
-	Firing []alerts.Alert `json:"firing"`
+	// Active holds the latest alert of each condition that is pending or firing.
+	Active []*Alert `json:"active"`
 }
 
 // PairStatus says how one pair of a basket is doing.
@@ -47,8 +46,11 @@ func (m *Monitor) Status() []BasketStatus {
 
 func (b *basket) status() BasketStatus {
 	status := BasketStatus{
-		Name: b.Name, LastRow: b.lastRow, Firing: b.quality.Firing(),
+		Name: b.Name, LastRow: b.lastRow,
 		RegimeProgress: map[estimators.Tail]float64{},
+	}
+	for _, a := range b.active() {
+		status.Active = append(status.Active, b.record(a))
 	}
 	burnIn := 0
 	for _, s := range b.series {

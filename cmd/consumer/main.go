@@ -30,11 +30,15 @@ the same config share the work. SIGTERM stops it cleanly.`,
 		if err != nil {
 			return err
 		}
+		s, err := service.New(c, newLogger())
+		if err != nil {
+			return cli.Usage(err)
+		}
 		listener, err := net.Listen("tcp", c.Listen)
 		if err != nil {
 			return err
 		}
-		return service.New(c, newLogger()).Run(cmd.Context(), listener)
+		return s.Run(cmd.Context(), listener)
 	}
 	return cmd
 }

@@ -47,6 +47,7 @@ func checkCommand() *cobra.Command {
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n\n", path)
 			render.Table(cmd.OutOrStdout(), rows)
+			render.Triangles(cmd.ErrOrStderr(), c.Baskets)
 		}
 		return nil
 	}

@@ -177,7 +177,7 @@ func (r *Reader) deliverBatch(batch protocol.RecordReader, use func(Message) err
 			continue // a batch is sent whole, even from before the offset asked for
 		}
 		if use != nil {
-			if err := use(Message{Key: key, Value: value, Offset: record.Offset}); err != nil {
+			if err := use(Message{Key: key, Value: value, Offset: record.Offset, Time: record.Time}); err != nil {
 				return err
 			}
 		}

@@ -32,7 +32,7 @@ func (c *Client) topicConfig(topic string) kafka.TopicConfig {
 	switch topic {
 	case c.Topics.Ticks:
 		config.NumPartitions = c.config.TickPartitions
-	case c.Topics.Bars:
+	case c.Topics.Bars, c.Topics.Alerts:
 		config.ConfigEntries = []kafka.ConfigEntry{
 			{ConfigName: "cleanup.policy", ConfigValue: "delete"},
 			{ConfigName: "retention.ms", ConfigValue: "-1"}, {ConfigName: "retention.bytes", ConfigValue: "-1"},

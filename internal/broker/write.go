@@ -2,15 +2,17 @@ package broker
 
 import (
 	"context"
+	"time"
 
 	"github.com/segmentio/kafka-go"
 	"golang.org/x/sync/errgroup"
 )
 
-// Message is one Kafka record. Offset is set only on those that are read.
+// Message is one Kafka record. Offset and Time, when it was written, are set only on those that are read.
 type Message struct {
 	Key, Value []byte
 	Offset     int64
+	Time       time.Time
 }
 
 // maxBatchBytes stays well under the default limit of 1 MiB.

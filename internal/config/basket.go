@@ -34,7 +34,7 @@ func (c *Config) decodeBaskets(list yaml.Node) error {
 
 func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
 	b := pipeline.NewBasket("")
-	seasonality := "auto"
+	rules, seasonality := &b.Alerting, "auto"
 	err := n.Mapping(yaml.Fields{
 		"name":              yaml.Value(&b.Name),
 		"pairs":             yaml.List(&b.Pairs, func(p *pipeline.Pair) yaml.Decoder { return yaml.Parsed(p, pipeline.ParsePair) }),
@@ -46,15 +46,25 @@ func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
 		"tails":             yaml.Values(&b.Tails),
 		"seasonality":       yaml.OneOf(&seasonality, "auto", "off"),
 		"stale_after":       yaml.Within(&b.StaleAfter, 1, 1_000_000),
-		"false_alarm_every": yaml.Value(&b.FalseAlarmEvery),
-		"estimator":         yaml.Value(&b.Methods.Estimator),
-		"estimators":        yaml.Values(&b.Methods.Estimators),
-		"tests":             yaml.Values(&b.Methods.Tests),
-		"split":             yaml.Value(&b.Methods.Split),
-		"measures":          yaml.Values(&b.Methods.Measures),
-		"positions":         positions(&b.Methods.Positions),
-		"confidence":        yaml.Value(&b.Methods.Confidence),
-		"band":              yaml.Couple(&b.Methods.Band),
+		"false_alarm_every": yaml.Value(&rules.FalseAlarmEvery),
+		"joint_shock": yaml.Section(yaml.Fields{
+			"quantile": yaml.Value(&rules.Shock.Quantile), "share": yaml.Value(&rules.Shock.Share), "pairs": yaml.Value(&rules.Shock.Pairs),
+		}),
+		"dependence": orValue(yaml.Value(&rules.Test), yaml.Section(yaml.Fields{
+			"test": yaml.Value(&rules.Test), "level": yaml.Value(&rules.Level), "clear": yaml.Value(&rules.ClearLevel),
+		})),
+		"limit": orValue(yaml.Value(&rules.Limit), yaml.Section(yaml.Fields{
+			"lambda": yaml.Value(&rules.Limit), "clear": yaml.Value(&rules.ClearLimit),
+		}, "lambda")),
+		"pending_bars": yaml.Value(&rules.PendingBars),
+		"estimator":    yaml.Value(&b.Methods.Estimator),
+		"estimators":   yaml.Values(&b.Methods.Estimators),
+		"tests":        yaml.Values(&b.Methods.Tests),
+		"split":        yaml.Value(&b.Methods.Split),
+		"measures":     yaml.Values(&b.Methods.Measures),
+		"positions":    positions(&b.Methods.Positions),
+		"confidence":   yaml.Value(&b.Methods.Confidence),
+		"band":         yaml.Couple(&b.Methods.Band),
 		"filter": yaml.Section(yaml.Fields{
 			"ar":          yaml.Value(&b.Filter.Order.AR),
 			"ma":          yaml.Value(&b.Filter.Order.MA),
@@ -72,6 +82,16 @@ func decodeBasket(n yaml.Node, grid pipeline.Grid) (pipeline.Basket, error) {
 		return b, n.At(setting.Key).Wrap(setting.Err)
 	}
 	return b, n.Wrap(err)
+}
+
+// orValue lets a section be written as just its main value.
+func orValue(value, section yaml.Decoder) yaml.Decoder {
+	return func(n yaml.Node) error {
+		if n.IsMapping() {
+			return section(n)
+		}
+		return value(n)
+	}
 }
 
 func positions(dst *map[pipeline.Pair]float64) yaml.Decoder {

@@ -20,6 +20,7 @@ type Config struct {
 	Grid    pipeline.Grid
 	Ticks   Ticks
 	Baskets []pipeline.Basket
+	Sinks   []Sink
 }
 
 // Ticks says how ticks become bars.
@@ -66,22 +67,21 @@ func Parse(name string, text []byte) (*Config, error) {
 }
 
 func (c *Config) decode(root yaml.Node, required ...string) error {
-	var later []func() error // baskets depend on keys that may follow them
+	var baskets, sinks *yaml.Node // they depend on keys that may follow them
 	err := root.Mapping(yaml.Fields{
 		"kafka":    c.Kafka.decode,
 		"listen":   yaml.Parsed(&c.Listen, parseAddress),
 		"interval": yaml.Parsed(&c.Grid.Interval, pipeline.ParseInterval),
 		"calendar": yaml.OneOf(&c.Grid.Calendar, pipeline.FX, pipeline.AlwaysOpen),
 		"ticks":    c.Ticks.decode,
-		"baskets": func(n yaml.Node) error {
-			later = append(later, func() error { return c.decodeBaskets(n) })
-			return nil
-		},
+		"baskets":  func(n yaml.Node) error { baskets = &n; return nil },
+		"sinks":    func(n yaml.Node) error { sinks = &n; return nil },
 	}, required...)
-	for _, decode := range later {
-		if err == nil {
-			err = decode()
-		}
+	if err == nil && baskets != nil {
+		err = c.decodeBaskets(*baskets)
+	}
+	if err == nil && sinks != nil {
+		err = c.decodeSinks(*sinks)
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/fxtail/fxtail/alerts"
 	"github.com/fxtail/fxtail/internal/board"
 	"github.com/fxtail/fxtail/pipeline"
 )
@@ -16,17 +17,27 @@ import (
 type Metrics struct {
 	Registry *prometheus.Registry
 
-	Ticks      prometheus.Counter
-	Rejected   *prometheus.CounterVec
-	Bars       prometheus.Counter
-	Lag        *prometheus.GaugeVec
-	Estimates  prometheus.Counter
-	Alerts     *prometheus.CounterVec
-	Unreadable *prometheus.CounterVec
+	Ticks       prometheus.Counter
+	Rejected    *prometheus.CounterVec
+	Bars        prometheus.Counter
+	Lag         *prometheus.GaugeVec
+	Estimates   prometheus.Counter
+	Alerts      *prometheus.CounterVec
+	Unreadable  *prometheus.CounterVec
+	Deliveries  *prometheus.CounterVec
+	Undelivered *prometheus.GaugeVec
 }
 
+// The outcomes of an attempt to send an alert.
+const (
+	Delivered = "delivered"
+	Retried   = "retried"
+	Refused   = "refused"
+	Expired   = "expired"
+)
+
 // New registers every metric.
-func New(b *board.Board) *Metrics {
+func New(b *board.Board, sinks []string) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), results{b})
 	with := promauto.With(registry)
@@ -41,12 +52,27 @@ func New(b *board.Board) *Metrics {
 		Estimates:  counter("fxtail_estimates_total", "Estimates published.").WithLabelValues(),
 		Alerts:     counter("fxtail_alerts_total", "Alerts published.", "basket", "kind"),
 		Unreadable: counter("fxtail_unreadable_messages_total", "Messages in fxtail's own topics that could not be read.", "topic"),
+		Deliveries: counter("fxtail_sink_deliveries_total", "Attempts to send an alert, by outcome.", "sink", "outcome"),
+		Undelivered: with.NewGaugeVec(prometheus.GaugeOpts{
+			Name: "fxtail_sink_retrying", Help: "1 while an alert is waiting for a sink that cannot be reached.",
+		}, []string{"sink"}),
 		Lag: with.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "fxtail_lag_messages", Help: "Messages waiting in a partition that this replica reads.",
 		}, []string{"topic", "partition"}),
 	}
 	for _, reason := range pipeline.Reasons() {
 		m.Rejected.WithLabelValues(string(reason)) // a series that starts at 0 shows its first increase
+	}
+	for _, basket := range b.Baskets() {
+		for _, kind := range alerts.Kinds() {
+			m.Alerts.WithLabelValues(basket.Config.Name, string(kind))
+		}
+	}
+	for _, sink := range sinks {
+		m.Undelivered.WithLabelValues(sink)
+		for _, outcome := range []string{Delivered, Retried, Refused, Expired} {
+			m.Deliveries.WithLabelValues(sink, outcome)
+		}
 	}
 	return m
 }

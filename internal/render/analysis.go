@@ -76,6 +76,13 @@ func Notes(a *pipeline.Analysis, spec *pipeline.AnalysisSpec) (notes []string) {
 		add(e.Path != nil || e.Pickands != nil || len(e.Rho) > 1 || e.Spectral != nil, "Curves are printed by --json, and drawn by fxtail report.")
 	}
 	add(slices.Contains(spec.Methods.Tests, "eta"), "A small p says that extremes coincide, except for eta, where it says that they do not.")
+	var analysed pipeline.Basket
+	for _, fit := range a.Fits {
+		analysed.Pairs = append(analysed.Pairs, fit.Pair)
+	}
+	if warning := triangle(&analysed); warning != "" {
+		notes = append(notes, warning)
+	}
 	add(spec.Horizon > 1, "Overlapping returns are not independent, so intervals and p-values are only rough.")
 	return notes
 }

@@ -91,3 +91,23 @@ func Unfinished(w io.Writer, statuses []pipeline.BasketStatus) {
 		}
 	}
 }
+
+// Triangles warns of each basket whose pairs are dependent by construction.
+func Triangles(w io.Writer, baskets []pipeline.Basket) {
+	for i := range baskets {
+		if warning := triangle(&baskets[i]); warning != "" {
+			fmt.Fprintf(w, "warning: in basket %s, %s\n", baskets[i].Name, warning)
+		}
+	}
+}
+
+func triangle(b *pipeline.Basket) string {
+	var names []string
+	for _, pair := range b.Triangle() {
+		names = append(names, string(pair))
+	}
+	if names == nil {
+		return ""
+	}
+	return alerts.TriangleSummary(names)
+}

@@ -29,6 +29,7 @@ type cluster struct {
 	*testing.T
 	config *config.Config
 	client *broker.Client
+	logged testkit.Buffer
 }
 
 func newCluster(t *testing.T) *cluster {
@@ -46,7 +47,7 @@ func newCluster(t *testing.T) *cluster {
 	client := broker.New(c.Kafka, testLog(t))
 	t.Cleanup(client.Close)
 	testkit.Must(t, client.EnsureTopics(t.Context(), client.Topics.Ticks))
-	return &cluster{t, c, client}
+	return &cluster{T: t, config: c, client: client}
 }
 
 func testLog(t *testing.T) *slog.Logger { return slog.New(slog.NewTextHandler(t.Output(), nil)) }
@@ -64,7 +65,9 @@ func (c *cluster) start(prepare ...func(*Service)) *replica {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	testkit.Must(c, err)
 	own := *c.config
-	r := &replica{Service: New(&own, testLog(c.T)), t: c.T, url: "http://" + listener.Addr().String(), done: make(chan struct{})}
+	s, err := New(&own, slog.New(slog.NewTextHandler(io.MultiWriter(c.Output(), &c.logged), nil)))
+	testkit.Must(c, err)
+	r := &replica{Service: s, t: c.T, url: "http://" + listener.Addr().String(), done: make(chan struct{})}
 	for _, p := range prepare {
 		p(r.Service)
 	}

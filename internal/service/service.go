@@ -2,6 +2,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -14,6 +15,8 @@ import (
 	"github.com/fxtail/fxtail/internal/broker"
 	"github.com/fxtail/fxtail/internal/config"
 	"github.com/fxtail/fxtail/internal/metrics"
+	"github.com/fxtail/fxtail/internal/sink"
+	"github.com/fxtail/fxtail/pipeline"
 )
 
 // shutdownGrace is how long a write may go on after its stage was told to stop.
@@ -31,12 +34,32 @@ type Service struct {
 	client  *broker.Client
 	metrics *metrics.Metrics
 	health  health
+	sinks   []*sink.Sink
+	baskets map[string]basketKey
 }
 
-// New returns a service that has not started.
-func New(c *config.Config, log *slog.Logger) *Service {
-	b := board.New(c.Baskets)
-	return &Service{Now: time.Now, Board: b, config: c, log: log, client: broker.New(c.Kafka, log), metrics: metrics.New(b)}
+// basketKey is what tells a basket's records and bars from those of another config.
+type basketKey struct {
+	grid        pipeline.Grid
+	fingerprint string
+}
+
+// New returns a service that has not started. It fails if a secret cannot be read.
+func New(c *config.Config, log *slog.Logger) (*Service, error) {
+	sinks, err := sink.New(c.Sinks)
+	if err != nil {
+		return nil, err
+	}
+	s := &Service{Now: time.Now, Board: board.New(c.Baskets), config: c, log: log, sinks: sinks, baskets: map[string]basketKey{}}
+	for _, b := range c.Baskets {
+		s.baskets[b.Name] = basketKey{pipeline.Grid{Calendar: c.Grid.Calendar, Interval: cmp.Or(b.Interval, c.Grid.Interval)}, b.Fingerprint(c.Grid)}
+	}
+	var names []string
+	for _, to := range sinks {
+		names = append(names, to.Name)
+	}
+	s.client, s.metrics = broker.New(c.Kafka, log), metrics.New(s.Board, names)
+	return s, nil
 }
 
 // Run serves HTTP on listener and runs both stages. It returns nil once ctx has
@@ -51,6 +74,13 @@ func (s *Service) Run(ctx context.Context, listener net.Listener) error {
 			return err
 		}
 		group.Go(func() error { return s.client.RunGroup(running, "bar-stage", topics.Ticks, s.runBarStage) })
+		for _, to := range s.sinks {
+			group.Go(func() error {
+				return s.client.RunGroup(running, "sink."+to.Name, topics.Alerts, func(ctx context.Context, share *broker.Share) error {
+					return s.runDelivery(ctx, to, share)
+				})
+			})
+		}
 		return s.client.RunGroup(running, "basket-stage", topics.State, s.runBasketStage)
 	})
 	if err := group.Wait(); ctx.Err() == nil || !errors.Is(err, context.Canceled) {

@@ -29,7 +29,7 @@ type Study struct {
 
 // All returns every study.
 func All() []Study {
-	return append(thesisStudies(), cissokhoStudy, falkStudy, gaussianStudy, coverageStudy, powerStudy)
+	return append(thesisStudies(), cissokhoStudy, falkStudy, gaussianStudy, coverageStudy, powerStudy, falseAlarmStudy, volatilityStudy, delayStudy)
 }
 
 // Figure is one measured number.

@@ -1,0 +1,79 @@
+package alerts
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/fxtail/fxtail/estimators"
+)
+
+// ShockRule says what counts as a joint shock: more than Share of the pairs, and
+// at least Pairs of them, beyond their rolling Quantile in one bar.
+type ShockRule struct {
+	Quantile, Share float64
+	Pairs           int
+}
+
+// DefaultShockRule is more than half of the pairs, and at least two, beyond 99.5%.
+func DefaultShockRule() ShockRule { return ShockRule{Quantile: 0.995, Share: 0.5, Pairs: 2} }
+
+// Validate reports a setting that is out of range.
+func (r ShockRule) Validate() error {
+	if r.Quantile >= 0.5 && r.Quantile < 1 && r.Share >= 0 && r.Share < 1 && r.Pairs >= 1 {
+		return nil
+	}
+	return fmt.Errorf("a shock needs a quantile from 0.5 to under 1, a share from 0 to under 1 and at least 1 pair, not %v, %v and %d", r.Quantile, r.Share, r.Pairs)
+}
+
+// Check compares one bar's residuals with the window that they are about to join.
+// The log returns are of the pairs as they are named, and only describe the moves.
+// A shock is critical if the rule is met by pairs that pass their whole window.
+func (r ShockRule) Check(b Basket, t time.Time, past *estimators.Rolling, residuals, returns []float64) ([]Alert, error) {
+	if err := cmp.Or(r.Validate(), b.checkRow(residuals), b.checkRow(returns)); err != nil {
+		return nil, err
+	}
+	k := int(math.Ceil((1-r.Quantile)*float64(past.Len()) - 1e-9))
+	var raised []Alert
+	for _, tail := range b.Tails {
+		passing := func(k int) (pairs []int) {
+			for j, z := range residuals {
+				if past.Beyond(j, tail, k, z) {
+					pairs = append(pairs, j)
+				}
+			}
+			return pairs
+		}
+		if shocked := passing(max(k, 1)); r.isMet(len(shocked), len(b.Pairs)) {
+			a := b.describeShock(t, tail, shocked, returns)
+			if r.isMet(len(passing(1)), len(b.Pairs)) {
+				a.Severity = Critical
+			}
+			raised = append(raised, a)
+		}
+	}
+	return raised, nil
+}
+
+func (r ShockRule) isMet(shocked, pairs int) bool {
+	return shocked >= r.Pairs && float64(shocked) > r.Share*float64(pairs)
+}
+
+func (b Basket) describeShock(t time.Time, tail estimators.Tail, shocked []int, returns []float64) Alert {
+	slices.SortStableFunc(shocked, func(x, y int) int { return cmp.Compare(math.Abs(returns[y]), math.Abs(returns[x])) })
+	a := Alert{Tail: tail, Time: t, Kind: JointShock, Severity: Warning, Moves: map[string]float64{}}
+	var moves []string
+	for _, j := range shocked {
+		move := math.Expm1(returns[j])
+		a.Pairs, a.Moves[b.Pairs[j]] = append(a.Pairs, b.Pairs[j]), move
+		digits := 2
+		if math.Abs(move) < 0.001 {
+			digits = 3
+		}
+		moves = append(moves, fmt.Sprintf("%s %+.*f%%", b.Pairs[j], digits, 100*move))
+	}
+	a.Summary = fmt.Sprintf("%d of the %d pairs had %s in the same bar: %s.", len(shocked), len(b.Pairs), b.moves(tail), inWords(moves))
+	return a
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fxtail/fxtail/internal/cli"
+	"github.com/fxtail/fxtail/internal/sink"
+)
+
+func testAlertCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "test-alert --config FILE",
+		Short:   "Send a test alert through each sink, whatever its routing",
+		Example: "  SLACK_URL=https://… fxtail test-alert --config fxtail.yaml",
+		Args:    cobra.NoArgs,
+	}
+	loadConfig := cli.ConfigFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		c, err := loadConfig()
+		if err != nil {
+			return err
+		}
+		sinks, err := sink.New(c.Sinks)
+		if err == nil && len(sinks) == 0 {
+			err = errors.New("the config has no sinks")
+		}
+		if err != nil {
+			return cli.Usage(err)
+		}
+		failed := 0
+		for _, s := range sinks {
+			outcome := "delivered"
+			if err := s.Send(cmd.Context(), sink.Test(time.Now())); err != nil {
+				outcome, failed = "failed: "+err.Error(), failed+1
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s: %s\n", s.Name, outcome)
+		}
+		if failed > 0 {
+			return fmt.Errorf("%d of %d sinks failed", failed, len(sinks))
+		}
+		return nil
+	}
+	return cmd
+}

@@ -1,0 +1,109 @@
+package config
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/internal/httpcall"
+	"github.com/fxtail/fxtail/internal/secret"
+	yaml "github.com/fxtail/fxtail/internal/yamlfile"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// Sink is somewhere that alerts are sent, besides the alerts topic.
+type Sink struct {
+	Name, Type string
+	// URLs has one entry, or for Alertmanager one for each replica.
+	URLs []secret.Secret
+	// Secret signs a webhook.
+	Secret secret.Secret
+
+	// An alert is sent if it matches all three. An empty list matches anything.
+	Baskets  []string
+	Kinds    []alerts.Kind
+	Severity alerts.Severity // the least
+
+	// FreshFor is how long after its bar an alert may be published and still be sent.
+	FreshFor time.Duration
+	// GiveUpAfter is how long after that it is retried.
+	GiveUpAfter time.Duration
+}
+
+func (c *Config) decodeSinks(list yaml.Node) error {
+	return list.Each(func(n yaml.Node) error {
+		s := Sink{Severity: alerts.Warning, FreshFor: 15 * time.Minute, GiveUpAfter: 24 * time.Hour}
+		err := n.Mapping(yaml.Fields{
+			"name":    yaml.Parsed(&s.Name, parsePrefix),
+			"type":    yaml.OneOf(&s.Type, "alertmanager", "slack", "teams", "webhook"),
+			"url":     orList(&s.URLs, address),
+			"secret":  secretSource(&s.Secret),
+			"baskets": yaml.Values(&s.Baskets),
+			"kinds": yaml.List(&s.Kinds, func(k *alerts.Kind) yaml.Decoder {
+				return yaml.OneOf(k, alerts.Kinds()...)
+			}),
+			"severity":      yaml.OneOf(&s.Severity, alerts.Info, alerts.Warning, alerts.Critical),
+			"fresh_for":     yaml.Duration(&s.FreshFor, time.Second, 100*365*24*time.Hour),
+			"give_up_after": yaml.Duration(&s.GiveUpAfter, time.Second, 365*24*time.Hour),
+		}, "type", "url")
+		if err != nil {
+			return err
+		}
+		s.Name = cmp.Or(s.Name, s.Type)
+		if err := c.checkSink(n, &s); err != nil {
+			return err
+		}
+		c.Sinks = append(c.Sinks, s)
+		return nil
+	})
+}
+
+func (c *Config) checkSink(n yaml.Node, s *Sink) error {
+	unknown := slices.IndexFunc(s.Baskets, func(name string) bool {
+		return !slices.ContainsFunc(c.Baskets, func(b pipeline.Basket) bool { return b.Name == name })
+	})
+	switch {
+	case slices.ContainsFunc(c.Sinks, func(other Sink) bool { return other.Name == s.Name }):
+		return n.At("name").Errorf("two sinks are called %q", s.Name)
+	case len(s.URLs) == 0 || len(s.URLs) > 1 && s.Type != "alertmanager":
+		return n.At("url").Errorf("expected one URL; only alertmanager takes a list")
+	case (s.Type == "slack" || s.Type == "teams") && s.URLs[0].Env+s.URLs[0].File == "":
+		return n.At("url").Errorf("this URL is a secret: write {env: NAME} or {file: PATH}")
+	case s.Secret.IsZero() == (s.Type == "webhook"):
+		return n.At("secret").Errorf("a webhook needs one, and no other sink takes one")
+	case unknown >= 0:
+		return n.At("baskets").Errorf("there is no basket called %q", s.Baskets[unknown])
+	}
+	return nil
+}
+
+func orList[T any](dst *[]T, item func(*T) yaml.Decoder) yaml.Decoder {
+	return func(n yaml.Node) error {
+		if !n.IsMapping() {
+			return yaml.List(dst, item)(n)
+		}
+		*dst = make([]T, 1)
+		return item(&(*dst)[0])(n)
+	}
+}
+
+// address takes a URL, or says where one is kept.
+func address(dst *secret.Secret) yaml.Decoder {
+	return orValue(yaml.Text(func(text string) error {
+		_, err := httpcall.ParseURL(text)
+		*dst = secret.Literal(text)
+		return err
+	}), secretSource(dst))
+}
+
+func secretSource(dst *secret.Secret) yaml.Decoder {
+	return func(n yaml.Node) error {
+		// The message never quotes the file: someone may have put the secret itself there.
+		err := n.Mapping(yaml.Fields{"env": yaml.Value(&dst.Env), "file": yaml.Value(&dst.File)})
+		if err != nil || (dst.Env == "") == (dst.File == "") {
+			return n.Errorf("a secret is not written in the config: write {env: NAME} or {file: PATH}")
+		}
+		return nil
+	}
+}
