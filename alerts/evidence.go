@@ -8,15 +8,23 @@ import (
 	"github.com/fxtail/fxtail/estimators"
 )
 
-// A probe looks at the bars in which the most extreme pair has a level under it.
+// A probe looks at the bars in which the most extreme pair has a level under its trigger.
 // The wide probe sees many bars and is quick; the deep one sees changes that touch
 // only the tail.
-type probe float64
+type probe struct {
+	trigger float64
+	// shifts are the changes that it looks for, in standard deviations of its score.
+	shifts [chartsPerProbe]float64
+}
 
-var probes = [...]probe{0.15, 0.03}
+const chartsPerProbe = 4
 
-// shifts are the changes that are looked for, in standard deviations of the score.
-var shifts = [...]float64{0.2, 0.4, 0.8, -0.2, -0.4, -0.8}
+// The wide probe ignores small shifts: the slow drift of a filter's own errors would
+// look like one.
+var probes = [...]probe{
+	{0.15, [...]float64{0.5, 1, -0.5, -1}},
+	{0.03, [...]float64{0.35, 0.7, -0.35, -0.7}},
+}
 
 // scoreSteps is the resolution of a score; noScore marks a bar that has none.
 const scoreSteps, noScore = 64, -1
@@ -28,7 +36,7 @@ func (p probe) score(levels []float64, tail estimators.Tail) int8 {
 	for _, level := range levels {
 		leader = min(leader, inTail(level, tail))
 	}
-	if leader >= float64(p) {
+	if leader >= p.trigger {
 		return noScore
 	}
 	var total float64
@@ -43,7 +51,7 @@ func (p probe) score(levels []float64, tail estimators.Tail) int8 {
 type tailWatch struct {
 	tail       estimators.Tail
 	references [len(probes)]reference
-	charts     [len(probes)][len(shifts)]chart
+	charts     [len(probes)][chartsPerProbe]chart
 }
 
 // chart follows one probe under one shift.
@@ -83,7 +91,7 @@ func (w *tailWatch) observe(levels []float64, bar int, armed bool) {
 		// under a shifted normal law, over its chance under the standard one.
 		lo, hi := w.references[p].band(score)
 		from, to := distuv.UnitNormal.Quantile(lo), distuv.UnitNormal.Quantile(hi)
-		for s, shift := range shifts {
+		for s, shift := range probe.shifts {
 			charts[s].update((distuv.UnitNormal.CDF(to-shift)-distuv.UnitNormal.CDF(from-shift))/(hi-lo), bar)
 		}
 	}
@@ -105,7 +113,7 @@ func (w *tailWatch) evidence() float64 {
 			sum += w.charts[p][s].sum
 		}
 	}
-	return sum / float64(len(probes)*len(shifts))
+	return sum / float64(len(probes)*chartsPerProbe)
 }
 
 // leading returns the direction and onset of the chart with the most evidence.
@@ -115,7 +123,7 @@ func (w *tailWatch) leading() (direction Direction, onset int) {
 		for s, c := range w.charts[p] {
 			if c.sum > most {
 				most, onset, direction = c.sum, c.onset, Up
-				if shifts[s] < 0 {
+				if probes[p].shifts[s] < 0 {
 					direction = Down
 				}
 			}

@@ -27,6 +27,16 @@ func (w *QualityWatch) Stale(t time.Time, pair string, stale bool, last time.Tim
 	})
 }
 
+// Wild reports whether a pair's latest price was too far from the last to be believed.
+func (w *QualityWatch) Wild(t time.Time, pair string, wild bool) []Alert {
+	return w.set(t, "wild:", pair, Warning, wild, func() string {
+		if wild {
+			return fmt.Sprintf("The latest price of %s looks like a slipped decimal point, and is passed over unless the next bears it out.", pair)
+		}
+		return fmt.Sprintf("The prices of %s agree with each other again.", pair)
+	})
+}
+
 // Filter reports what is wrong with a pair's volatility filter, or "" if nothing is.
 func (w *QualityWatch) Filter(t time.Time, pair, problem string) []Alert {
 	return w.set(t, "filter:", pair, Warning, problem != "", func() string {

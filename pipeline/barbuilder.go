@@ -45,9 +45,10 @@ type BarBuilder struct {
 	anyOrder bool // nothing closes before Flush
 
 	index    map[Pair]int
-	open     []*openBar // oldest first
-	leaps    []Tick     // of one timestamp, waiting for another to bear them out
-	latest   int64      // event time reached, in Unix seconds
+	open     []*openBar    // oldest first
+	spare    []recentTicks // room from a closed bar
+	leaps    []Tick        // of one timestamp, waiting for another to bear them out
+	latest   int64         // event time reached, in Unix seconds
 	through  int64
 	reported int64 // the through of the last Bar made
 
@@ -57,14 +58,8 @@ type BarBuilder struct {
 
 type openBar struct {
 	span
-	first  int64 // position of its first tick
-	quotes []quote
-}
-
-type quote struct {
-	pair     Pair
-	time     time.Time
-	bid, ask apd.Decimal
+	first int64 // position of its first tick
+	pairs []recentTicks
 }
 
 const never = math.MinInt64
@@ -145,14 +140,10 @@ func (b *BarBuilder) place(t *Tick) bool {
 	if bar == nil {
 		return false
 	}
-	if missing := j + 1 - len(bar.quotes); missing > 0 {
-		bar.quotes = append(slices.Grow(bar.quotes, len(b.index)-len(bar.quotes)), make([]quote, missing)...)
+	if missing := j + 1 - len(bar.pairs); missing > 0 {
+		bar.pairs = append(slices.Grow(bar.pairs, len(b.index)-len(bar.pairs)), make([]recentTicks, missing)...)
 	}
-	if q := &bar.quotes[j]; !t.Time.Before(q.time) {
-		q.pair, q.time = t.Pair, t.Time
-		q.bid.Set(&t.Bid)
-		q.ask.Set(&t.Ask)
-	}
+	bar.pairs[j].add(t)
 	return true
 }
 
@@ -172,7 +163,8 @@ func (b *BarBuilder) barFor(t *Tick) *openBar {
 	}
 	i, found := slices.BinarySearchFunc(b.open, s.start, func(o *openBar, start int64) int { return cmp.Compare(o.start, start) })
 	if !found {
-		b.open = slices.Insert(b.open, i, &openBar{span: s, first: t.Origin.Position})
+		b.open = slices.Insert(b.open, i, &openBar{span: s, first: t.Origin.Position, pairs: b.spare})
+		b.spare = nil
 	}
 	return b.open[i]
 }
@@ -190,13 +182,8 @@ func (b *BarBuilder) close(through, unplaced int64) {
 	for len(b.open) > 0 && b.open[0].end <= through {
 		bar := b.open[0]
 		b.open[0], b.open = nil, b.open[1:]
-		closes := make([]Close, 0, len(bar.quotes))
-		for i := range bar.quotes {
-			if q := &bar.quotes[i]; q.pair != "" {
-				closes = append(closes, Close{Pair: q.pair, Price: mid(&q.bid, &q.ask), Time: q.time})
-			}
-		}
-		slices.SortFunc(closes, func(a, b Close) int { return cmp.Compare(a.Pair, b.Pair) })
+		closes := b.closes(bar)
+		b.spare = bar.pairs[:0]
 		b.reported = through
 		if len(b.open) > 0 {
 			b.reported = min(through, b.open[0].start)
@@ -207,6 +194,25 @@ func (b *BarBuilder) close(through, unplaced int64) {
 		})
 	}
 	b.through = max(b.through, through)
+}
+
+func (b *BarBuilder) closes(bar *openBar) []Close {
+	closes := make([]Close, 0, len(bar.pairs))
+	for i := range bar.pairs {
+		ticks := &bar.pairs[i]
+		if ticks.count == 0 {
+			continue
+		}
+		q := ticks.back(0)
+		if ticks.endsInSpike() {
+			b.reject(&Tick{Pair: ticks.pair, Time: q.time, Bid: q.bid, Ask: q.ask, Origin: q.origin}, Spike,
+				"the bar ended before another tick bore out the jump from %s to %s", ticks.back(1).bid.String(), q.bid.String())
+			q = ticks.back(1)
+		}
+		closes = append(closes, Close{Pair: ticks.pair, Price: mid(&q.bid, &q.ask), Time: q.time})
+	}
+	slices.SortFunc(closes, func(a, b Close) int { return cmp.Compare(a.Pair, b.Pair) })
+	return closes
 }
 
 // CloseThrough closes the bars that end by t, on the caller's word that no more

@@ -2,9 +2,12 @@ package pipeline
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/cockroachdb/apd/v3"
+
+	"github.com/fxtail/fxtail/internal/decimals"
 )
 
 // book holds the latest close of every quoted pair, and derives the others.
@@ -15,21 +18,29 @@ type book struct {
 
 type bookEntry struct {
 	Close
-	bar int
+	bar     int
+	level   float64 // Price
+	settled bool    // a second price has borne the first out
+	doubted float64 // the latest price, if it was passed over as wild
 }
 
 func newBook() book { return book{quotes: map[Pair]*bookEntry{}} }
 
-// record keeps c unless the pair has a later close. Of two at the same instant,
-// as from two partitions, the second is kept.
+// record keeps c unless the pair has a later close, or c is wild and nothing bears
+// it out. Of two at the same instant, as from two partitions, the second is kept.
 func (b *book) record(c *Close) {
-	entry := b.quotes[c.Pair]
-	if entry == nil {
-		entry = &bookEntry{}
-		b.quotes[c.Pair] = entry
-	}
-	if !c.Time.Before(entry.Time) {
-		entry.Close, entry.bar = *c, b.bar
+	entry, level := b.quotes[c.Pair], decimals.Float(&c.Price)
+	switch {
+	case entry != nil && c.Time.Before(entry.Time):
+	case entry == nil || !entry.settled && isWild(entry.level, level):
+		if entry != nil {
+			entry.bar = math.MinInt32 // the first price may be the bad one, so routes start afresh
+		}
+		b.quotes[c.Pair] = &bookEntry{Close: *c, bar: b.bar, level: level}
+	case isWild(entry.level, level) && isWild(entry.doubted, level):
+		entry.doubted = level
+	default:
+		*entry = bookEntry{Close: *c, bar: b.bar, level: level, settled: true}
 	}
 }
 
@@ -48,6 +59,11 @@ func (r *route) legs() []leg {
 		n++
 	}
 	return r[:n]
+}
+
+// isDoubted reports whether the latest price of a leg was passed over.
+func (r *route) isDoubted() bool {
+	return slices.ContainsFunc(r.legs(), func(l leg) bool { return l.quote.doubted != 0 })
 }
 
 // age returns how many bars ago the newest and the oldest leg were quoted.
@@ -122,8 +138,8 @@ func (r route) price() *apd.Decimal {
 		if l.inverted {
 			side = below
 		}
-		_, _ = decimals.Mul(side, side, &l.quote.Price)
+		_, _ = decimal128.Mul(side, side, &l.quote.Price)
 	}
-	_, _ = decimals.Quo(above, above, below)
+	_, _ = decimal128.Quo(above, above, below)
 	return above
 }

@@ -27,7 +27,7 @@ func NewHistory(grid Grid, from, to time.Time) (*History, error) {
 }
 
 // Add takes a tick, and returns nil unless it is rejected. Ticks that come after
-// the history has been analysed are late.
+// the history was closed are late.
 func (h *History) Add(t *Tick, horizon time.Time) *Rejection {
 	label := unix(h.builder.grid.span(t.Time.Unix()).label)
 	if label.Before(h.from) || !h.to.IsZero() && !label.Before(h.to) {
@@ -46,13 +46,15 @@ func (h *History) Pairs() []Pair {
 	return slices.SortedFunc(maps.Keys(index), func(a, b Pair) int { return index[a] - index[b] })
 }
 
-func (h *History) closedRows() []row {
+// Close ends the history, and returns the ticks that were rejected as its bars
+// closed. [Analyze] calls it if the caller has not.
+func (h *History) Close() []Rejection {
 	h.builder.Flush(time.Time{})
-	bars, _ := h.builder.Take()
+	bars, rejected := h.builder.Take()
 	for _, bar := range bars {
 		h.rows = append(h.rows, row{span: bar.Grid.span(bar.Time.Unix()), closes: bar.Closes})
 	}
-	return h.rows
+	return rejected
 }
 
 // pairHistory is one pair's returns over a History.
@@ -73,7 +75,8 @@ func (h *History) returns(pairs []Pair, seasonal bool, horizon int) []pairHistor
 		histories[j].pair = pair
 		series[j] = newReturnSeries(returnSpec{pair: pair, seasonal: seasonal, staleAfter: defaultStaleAfter(grid.Interval)}, grid)
 	}
-	for i, r := range h.closedRows() {
+	h.Close()
+	for i, r := range h.rows {
 		l.add(r)
 		l.filling = false
 		for j, s := range series {

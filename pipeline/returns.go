@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/cockroachdb/apd/v3"
+	"github.com/fxtail/fxtail/internal/decimals"
 )
 
 // returnSpec holds every setting that a pair's returns depend on.
@@ -49,15 +49,6 @@ func (s *returnSeries) lastPriced() time.Time {
 	return unix(s.priced.label)
 }
 
-// toFloat rounds correctly. For an ordinary quote, one division of exact numbers does.
-func toFloat(d *apd.Decimal) float64 {
-	if d.Coeff.BitLen() <= 53 && d.Exponent <= 0 && d.Exponent >= -22 {
-		return float64(d.Coeff.Int64()) / math.Pow10(int(-d.Exponent))
-	}
-	f, _ := d.Float64() // prices are far inside its range
-	return f
-}
-
 // step reads the bar that l has just closed.
 func (s *returnSeries) step(l *lane) {
 	s.moved, s.raw = false, 0
@@ -68,7 +59,7 @@ func (s *returnSeries) step(l *lane) {
 	if !ok || newest > 0 || l.grid.Interval == Daily && oldest > 0 {
 		return
 	}
-	price := toFloat(r.price())
+	price := decimals.Float(r.price())
 	// Two routes differ by their spreads, or even their units: that is not a move.
 	if r == s.route {
 		s.moved, s.raw = true, math.Log(price/s.price)

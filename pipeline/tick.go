@@ -35,12 +35,13 @@ const (
 	Future       Reason = "future"
 	Late         Reason = "late"
 	MarketClosed Reason = "market_closed"
+	Spike        Reason = "spike"
 	TooManyPairs Reason = "too_many_pairs"
 )
 
 // Reasons lists every reason.
 func Reasons() []Reason {
-	return []Reason{Malformed, BadPrice, Crossed, Future, Late, MarketClosed, TooManyPairs}
+	return []Reason{Malformed, BadPrice, Crossed, Future, Late, MarketClosed, Spike, TooManyPairs}
 }
 
 // Rejection accounts for a tick that was not used.
@@ -67,9 +68,9 @@ var (
 	latestTick   = time.Date(2250, 1, 1, 0, 0, 0, 0, time.UTC)
 )
 
-// decimals is IEEE 754 decimal128. Mids are exact in it, and inverses and crosses
+// decimal128 has the precision of IEEE 754. Mids are exact in it, and inverses and crosses
 // are rounded far below the precision of the float64 log return.
-var decimals = apd.BaseContext.WithPrecision(MaxPriceDigits)
+var decimal128 = apd.BaseContext.WithPrecision(MaxPriceDigits)
 
 // maxCrossing is how far a bid may be above the ask. Aggregated feeds cross by a
 // fraction of a pip all the time.
@@ -93,7 +94,7 @@ func (t *Tick) Check(horizon time.Time) *Rejection {
 	}
 	if t.Bid.Cmp(&t.Ask) > 0 {
 		var limit apd.Decimal
-		if _, _ = decimals.Mul(&limit, &t.Ask, maxCrossing); t.Bid.Cmp(&limit) > 0 {
+		if _, _ = decimal128.Mul(&limit, &t.Ask, maxCrossing); t.Bid.Cmp(&limit) > 0 {
 			return t.rejected(Crossed, "the bid %s is more than 0.5%% above the ask %s", t.Bid.String(), t.Ask.String())
 		}
 	}
@@ -119,8 +120,8 @@ func mid(bid, ask *apd.Decimal) (m apd.Decimal) {
 	if bid.Cmp(ask) == 0 {
 		return *m.Set(bid)
 	}
-	_, _ = decimals.Add(&m, bid, ask)
-	_, _ = decimals.Mul(&m, &m, half)
+	_, _ = decimal128.Add(&m, bid, ask)
+	_, _ = decimal128.Mul(&m, &m, half)
 	return m
 }
 

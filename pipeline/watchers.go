@@ -49,6 +49,7 @@ func (b *basket) checkQuality(t time.Time) []alerts.Alert {
 	for j, s := range b.series {
 		name := b.watched.Pairs[j]
 		raised = append(raised, b.quality.Stale(t, name, s.stale(), s.lastPriced())...)
+		raised = append(raised, b.quality.Wild(t, name, s.route.isDoubted())...)
 		raised = append(raised, b.quality.Filter(t, name, filterProblem(s.filter))...)
 		raised = append(raised, b.quality.Diagnostics(t, name, s.failures)...)
 	}

@@ -188,12 +188,16 @@ func (f *analysisFlags) analyzePrices(inputs []string) (*pipeline.Analysis, erro
 		return nil, err
 	}
 	err = f.input.Read(inputs, func(ticks *feed.Feed) error {
-		return ticks.Each(func(t *pipeline.Tick) error {
+		err := ticks.Each(func(t *pipeline.Tick) error {
 			if r := history.Add(t, time.Time{}); r != nil {
 				ticks.Reject(r)
 			}
 			return nil
 		})
+		for _, r := range history.Close() {
+			ticks.Reject(&r)
+		}
+		return err
 	})
 	if err != nil {
 		return nil, err

@@ -20,12 +20,12 @@ func replayCommand() *cobra.Command {
 		Short: "Print the estimates and alerts that the service would publish",
 		Long: `Print the estimates and alerts that the service would publish, as JSON lines.
 
-An INPUT is a file, a folder, or - for standard input.`,
+` + cli.InputHelp,
 		Example: `  fxtail replay --config fxtail.yaml eurofxref-hist.zip
   fxtail replay --config fxtail.yaml --timezone UTC-5 ticks/ | grep '"type":"alert"'`,
 		Args: cli.NeedsInput,
 	}
-	loadConfig, input := cli.ConfigFlag(cmd), cli.InputFlags(cmd)
+	loadConfig, input := cli.ConfigFlag(cmd), cli.StreamFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, inputs []string) error {
 		c, err := loadConfig()
 		if err != nil {

@@ -36,6 +36,7 @@ func studyCommand() *cobra.Command {
 	}
 	cmd.Flags().Uint64Var(&runner.Seed, "seed", 1, "seed of the random numbers")
 	cmd.Flags().IntVar(&runner.Samples, "samples", 0, "samples behind each figure (default depends on the study)")
+	cmd.Flags().StringVar(&runner.Only, "only", "", "run only the cases whose names hold this `TEXT`")
 	asJSON := cmd.Flags().Bool("json", false, "print JSON lines instead of tables")
 	cmd.RunE = func(cmd *cobra.Command, chosen []string) error {
 		if cmd.Flags().Changed("samples") && (runner.Samples < 2 || runner.Samples > 1_000_000) {

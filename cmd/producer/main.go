@@ -21,17 +21,19 @@ func newCommand() *cobra.Command {
 		Short: "Write quotes to Kafka as ticks",
 		Long: `Write quotes to Kafka as ticks, keyed by pair and merged by time.
 
-An INPUT is a file, a folder, or - for standard input. Rows that cannot be used
-go to the rejected topic. Give all the files of one period to one run: ticks that
-come after their bar has closed are late.`,
+Rows that cannot be used go to the rejected topic. Give all the files of one period
+to one run: ticks that come after their bar has closed are late.
+
+` + cli.InputHelp,
 		Example: `  producer --config fxtail.yaml eurofxref-hist.zip
+  producer --config fxtail.yaml history/ oanda:EURUSD,GBPUSD,USDJPY
   producer --dry-run --pair EURUSD --timezone America/New_York ticks.csv`,
 		Args: cli.NeedsInput,
 	}
 	configPath := cmd.Flags().StringP("config", "c", "", "configuration `FILE` (without one, Kafka is at localhost:9092)")
 	dryRun := cmd.Flags().Bool("dry-run", false, "print the ticks as JSON lines and leave Kafka alone")
 	patience := cmd.Flags().Duration("retry-for", 20*time.Second, "how long to keep trying while Kafka fails; 0 is for ever")
-	input, newLogger := cli.InputFlags(cmd), cli.LogFlags(cmd)
+	input, newLogger := cli.StreamFlags(cmd), cli.LogFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, inputs []string) (err error) {
 		c := config.Default()
@@ -40,6 +42,7 @@ come after their bar has closed are late.`,
 				return cli.Usage(err)
 			}
 		}
+		input.Log = newLogger()
 		if err := input.Prepare(c.Ticks.MaxFuture); err != nil {
 			return err
 		}
@@ -47,7 +50,7 @@ come after their bar has closed are late.`,
 			if *dryRun {
 				return produce.Print(cmd.OutOrStdout(), f.Each)
 			}
-			client := broker.New(c.Kafka, newLogger())
+			client := broker.New(c.Kafka, input.Log)
 			defer client.Close()
 			client.Patience = *patience
 			return produce.Run(cmd.Context(), client, func(p *produce.Producer) error {

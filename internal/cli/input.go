@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"log/slog"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -29,14 +30,37 @@ func InputFlags(cmd *cobra.Command) *Input {
 	flags := cmd.Flags()
 	flags.StringVar(&in.TimeFormat.Layout, "time-format", "", "`FORMAT` of times: a pattern such as '%d/%m/%Y %H:%M', or unix_s, unix_ms, unix_us, unix_ns")
 	flags.StringToStringVar(&in.Columns, "columns", nil, "which column is the date, time, pair, bid, ask or price, as `FIELD=NAME,...`; a number counts from 1")
-	flags.BoolVar(&in.Sort, "sort", false, "put the ticks in order of time first, in memory")
 	return in
 }
+
+// StreamFlags is InputFlags for a command that works through ticks in order, and
+// so can follow a live source.
+func StreamFlags(cmd *cobra.Command) *Input {
+	in, flags := InputFlags(cmd), cmd.Flags()
+	in.Live = true
+	flags.BoolVar(&in.Sort, "sort", false, "put the ticks in order of time first, in memory")
+	flags.Float64Var(&in.Speed, "speed", 0, "pace files at this `MULTIPLE` of real time (default as fast as possible)")
+	flags.DurationVar(&in.Poll, "poll", 0, "after the history, read each URL again at this `INTERVAL`")
+	flags.StringVar(&in.OANDAURL, "oanda-url", feed.OANDAPractice, "`URL` of OANDA's stream host")
+	return in
+}
+
+// InputHelp describes the inputs of a command with StreamFlags.
+const InputHelp = `An INPUT is one of:
+  a file or a folder   tables, JSON lines or the ECB's XML; plain, gzip, zip or xlsx
+  -                    standard input
+  a URL                read once, or again and again with --poll
+  simulate:SCENARIO    a simulated market
+  oanda:EURUSD,GBPUSD  OANDA's stream, with OANDA_TOKEN and OANDA_ACCOUNT in the environment
+Files are merged by time, and live sources follow them.`
 
 // Prepare completes the options. Ticks may be up to maxFuture ahead of the clock.
 func (in *Input) Prepare(maxFuture time.Duration) error {
 	in.Horizon = func() time.Time { return time.Now().Add(maxFuture) }
 	in.Stdin = &interruptible{ctx: in.cmd.Context(), in: in.cmd.InOrStdin()}
+	if in.Log == nil {
+		in.Log = slog.New(slog.NewTextHandler(in.cmd.ErrOrStderr(), nil))
+	}
 	return Usage(in.Validate())
 }
 

@@ -31,6 +31,8 @@ type Account struct {
 	lastPair            *pairAccount
 	first, last         time.Time
 	repeated, backwards Tally
+	suspects            []string // the first few
+	suspectCount        int
 }
 
 // Tally counts the rows of one kind, and describes the first in the file.
@@ -48,6 +50,7 @@ func (t *Tally) add(line int64, detail string) {
 type pairAccount struct {
 	pair   pipeline.Pair
 	latest time.Time
+	spikes spikeWatch
 }
 
 func newAccount(name string, o *Options) *Account {
@@ -79,6 +82,11 @@ func (a *Account) admit(t *pipeline.Tick, input string) bool {
 			a.pairs[t.Pair] = p
 		}
 		a.lastPair = p
+	}
+	if suspect := p.spikes.observe(t, p); suspect != "" {
+		if a.suspectCount++; a.suspectCount <= listedSuspects {
+			a.suspects = append(a.suspects, suspect)
+		}
 	}
 	switch t.Time.Compare(p.latest) {
 	case 1:
@@ -170,6 +178,10 @@ func (a *Account) Print(w io.Writer) {
 	}
 	if t := a.backwards; t.Count > 0 {
 		fmt.Fprintf(&b, "\n  %d go back in time, first at line %d: the file is unsorted, or repeats a period as at the end of daylight saving", t.Count, t.Line)
+	}
+	if a.suspectCount > 0 {
+		fmt.Fprintf(&b, "\n  %s that the next price undid, as a bad print would be:\n    %s",
+			count(int64(a.suspectCount), "suspect spike"), strings.Join(a.suspects, "\n    "))
 	}
 	for _, note := range a.Notes {
 		fmt.Fprintf(&b, "\n  note: %s", note)

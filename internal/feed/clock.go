@@ -48,7 +48,7 @@ func (t *table) settleDateOrder(head []row) error {
 		t.account.note("dates such as %s were read with the year first (--date-order changes that)", example.cell(t.time))
 		return nil
 	}
-	// Nobody writes the month first with dots, so those need not be read ahead.
+	// Nobody writes the month first with dots, so those need not be read far ahead.
 	dotted := strings.Count(strings.Fields(example.cell(t.time))[0], ".") == 2
 	for n := headRows; ; n *= 4 {
 		rows, err := t.rows.peek(n)
@@ -61,7 +61,7 @@ func (t *table) settleDateOrder(head []row) error {
 			t.format.Order = parse.DayFirst
 		case monthFirst > dayFirst:
 			t.format.Order = parse.MonthFirst
-		case dotted:
+		case dotted && (len(rows) < n || n > 10*headRows):
 			t.format.Order = parse.DayFirst
 			t.account.note("dates such as %s were read with the day first (--date-order mdy changes that)", example.cell(t.time))
 		case len(rows) < n || n > maxLookAhead:

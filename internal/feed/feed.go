@@ -1,5 +1,5 @@
-// Package feed reads ticks from files, merged by time, and accounts for every
-// row that it does not use.
+// Package feed reads ticks from files, merged by time, and then from live sources.
+// It accounts for every row that it does not use.
 package feed
 
 import (
@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -30,12 +32,22 @@ type Options struct {
 	Decimal string
 	// Sort holds all ticks in memory and puts them in order of time.
 	Sort bool
+	// Speed, if not zero, paces the history at that multiple of real time.
+	Speed float64
+	// Poll, if not zero, is how often each URL is read again.
+	Poll time.Duration
+	// OANDAURL is the stream's host. The default is OANDAPractice.
+	OANDAURL string
+	// Live allows inputs that do not end.
+	Live bool
+	Log  *slog.Logger
 
 	Stdin io.Reader
 	// Horizon returns the latest time that a tick may have.
 	Horizon func() time.Time
 
-	onReject func(r *pipeline.Rejection, input string)
+	oandaSilence time.Duration // shortened by tests
+	onReject     func(r *pipeline.Rejection, input string)
 }
 
 // Validate reports an option that no input could satisfy.
@@ -48,12 +60,15 @@ func (o *Options) Validate() error {
 	if o.Decimal != "" && o.Decimal != "point" && o.Decimal != "comma" {
 		return fmt.Errorf("--decimal: unknown mark %s: choose from point, comma", parse.Quote(o.Decimal))
 	}
+	if math.IsNaN(o.Speed) || o.Speed < 0 || o.Poll < 0 {
+		return errors.New("--speed and --poll cannot be negative")
+	}
 	return o.TimeFormat.Validate()
 }
 
 func (o *Options) namesColumn(heading string) bool {
 	for _, name := range o.Columns {
-		if strings.EqualFold(name, heading) {
+		if strings.EqualFold(name, heading) && !looksLikeNumber(name) {
 			return true
 		}
 	}
@@ -69,6 +84,8 @@ type source interface {
 type Feed struct {
 	options  *Options
 	ctx      context.Context
+	stop     context.CancelFunc
+	live     []liveSource
 	opener   opener
 	source   source
 	accounts []*Account
@@ -76,82 +93,99 @@ type Feed struct {
 }
 
 // Open reads enough of each input to learn its format. An input is a file, a
-// folder or "-". Reading stops when ctx ends. The caller must Close the feed.
+// folder, "-", a URL, simulate:SCENARIO or oanda:PAIRS. Reading stops when ctx ends.
+// The caller must Close the feed.
 func Open(ctx context.Context, inputs []string, o Options) (*Feed, error) {
-	f := &Feed{ctx: ctx, options: &o, byName: map[string]*Account{}}
-	if err := f.open(inputs, &o); err != nil {
+	f := newFeed(ctx, &o)
+	if err := f.open(inputs); err != nil {
 		f.Close()
 		return nil, err
 	}
 	return f, nil
 }
 
-func (f *Feed) open(inputs []string, o *Options) error {
-	var sources []source
+func newFeed(ctx context.Context, o *Options) *Feed {
+	ctx, stop := context.WithCancel(ctx)
+	return &Feed{ctx: ctx, stop: stop, options: o, byName: map[string]*Account{}}
+}
+
+func (f *Feed) open(inputs []string) error {
+	var simulations []source
 	for _, input := range inputs {
+		var err error
 		if path, ok := strings.CutPrefix(input, simulatePrefix); ok {
-			s, err := openSimulation(path, f.newAccount(input, o))
-			if err != nil {
-				return err
-			}
-			sources = append(sources, s)
-		} else if err := f.opener.addPath(input, o.Stdin); err != nil {
+			var s source
+			s, err = openSimulation(path, f.newAccount(input))
+			simulations = append(simulations, s)
+		} else if pairs, ok := strings.CutPrefix(input, oandaPrefix); ok {
+			err = f.addOANDA(pairs)
+		} else if isURL(input) {
+			err = f.addURL(input)
+		} else {
+			err = f.opener.addPath(input, f.options.Stdin)
+		}
+		if err != nil {
 			return err
 		}
 	}
+	if err := f.openFiles(simulations); err != nil || f.live == nil {
+		return err
+	}
+	f.source = &historyThenLive{ctx: f.ctx, history: f.source, live: f.live, latest: map[pipeline.Pair]time.Time{}}
+	return nil
+}
+
+func (f *Feed) addOANDA(pairs string) error {
+	if !f.options.Live {
+		return errors.New("this command needs input that ends, and an OANDA stream does not")
+	}
+	stream, err := newOANDA(pairs, f.options)
+	if err != nil {
+		return fmt.Errorf("oanda: %w", err)
+	}
+	f.addLive("OANDA", "v20 pricing stream", stream.run)
+	return nil
+}
+
+func (f *Feed) addURL(input string) error {
+	p, err := newPublished(input)
+	if err != nil {
+		return err
+	}
+	if o := *f.options; o.Poll > 0 {
+		f.addLive(p.name+" (polled)", "changes", func(ctx context.Context, emit func(liveEvent)) error { return p.poll(ctx, o, emit) })
+	}
+	return p.addTo(f.ctx, &f.opener)
+}
+
+func (f *Feed) addLive(name, format string, run func(context.Context, func(liveEvent)) error) {
+	account := f.newAccount(name)
+	account.Format = format
+	f.live = append(f.live, liveSource{account, run})
+}
+
+// openFiles merges the files that the opener has found with other sources.
+func (f *Feed) openFiles(sources []source) error {
 	for _, file := range f.opener.files {
-		account := f.newAccount(file.name, o)
-		s, err := openFile(file, o, account)
+		s, err := openFile(file, f.options, f.newAccount(file.name))
 		if err != nil {
 			return fmt.Errorf("%s: %w", file.name, err)
 		}
 		sources = append(sources, named{s, file.name})
 	}
-	if f.source = merge(sources); o.Sort {
+	if f.source = merge(sources); f.options.Sort {
 		f.source = &sorted{source: f.source}
+	}
+	if f.options.Speed > 0 {
+		f.source = &paced{source: f.source, ctx: f.ctx, speed: f.options.Speed}
 	}
 	return nil
 }
 
-func (f *Feed) newAccount(name string, o *Options) *Account {
-	account := newAccount(name, o)
+func (f *Feed) newAccount(name string) *Account {
+	account := newAccount(name, f.options)
 	f.accounts, f.byName[name] = append(f.accounts, account), account
 	return account
-}
-
-func openFile(f file, o *Options, account *Account) (source, error) {
-	lines := newLineReader(f.content)
-	first, err := firstText(lines)
-	switch {
-	case errors.Is(err, io.EOF):
-		account.Format = "empty"
-		return merge(nil), nil
-	case err != nil:
-		return nil, err
-	case strings.ContainsAny(first, "\x00\x01\x02\x03\x04\x05"):
-		return nil, errors.New("this is not text, nor packed with gzip or zip")
-	case first[0] == '{':
-		return newJSONLines(lines, f.name, o, account), nil
-	case first == "[" || strings.HasPrefix(first, "[{"):
-		return nil, errors.New("this is a JSON array: write one tick on each line, as jq -c '.[]' does")
-	}
-	rows, delimiter, err := delimitedRows(lines, looksLikeData)
-	if err != nil {
-		return nil, err
-	}
-	return newTable(rows, delimiter, f.name, o, account)
-}
-
-// firstText returns the first line that is not blank, and leaves it to be read.
-// It waits for no further line, since the input may be live.
-func firstText(lines *lineReader) (string, error) {
-	for {
-		l, err := lines.next()
-		if text := strings.TrimSpace(l.text); err != nil || text != "" {
-			lines.putBack(l)
-			return text, err
-		}
-	}
 }
 
 // named puts the name of an input in its errors.
@@ -179,7 +213,7 @@ func (f *Feed) Each(use func(*pipeline.Tick) error) error {
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		if err == nil {
+		if err == nil && f.live == nil {
 			err = f.ctx.Err()
 		}
 		if err == nil {
@@ -189,7 +223,7 @@ func (f *Feed) Each(use func(*pipeline.Tick) error) error {
 			return err
 		}
 	}
-	if !slices.ContainsFunc(f.accounts, func(a *Account) bool { return a.Ticks > 0 }) {
+	if f.live == nil && !slices.ContainsFunc(f.accounts, func(a *Account) bool { return a.Ticks > 0 }) {
 		return ErrNoTicks
 	}
 	return nil
@@ -215,5 +249,8 @@ func (f *Feed) Accounts() []*Account { return f.accounts }
 // called from any goroutine.
 func (f *Feed) Progress() (read, total int64) { return f.opener.read.Load(), f.opener.size.Load() }
 
-// Close closes the files.
-func (f *Feed) Close() { f.opener.close() }
+// Close closes the files and ends the live sources.
+func (f *Feed) Close() {
+	f.stop()
+	f.opener.close()
+}

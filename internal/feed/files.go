@@ -32,6 +32,7 @@ const (
 type file struct {
 	name    string
 	content *bufio.Reader
+	rows    *rowReader // in place of content, for a sheet of a workbook
 }
 
 // opener finds the files within folders and archives.
@@ -44,7 +45,7 @@ type opener struct {
 }
 
 func (o *opener) close() {
-	for _, c := range o.closers {
+	for _, c := range slices.Backward(o.closers) {
 		_ = c.Close() // everything here was only read
 	}
 }
@@ -85,7 +86,7 @@ func isHidden(name string) bool {
 
 // mayHoldData picks the files to read from a folder or an archive.
 func mayHoldData(name string) bool {
-	extensions := []string{".csv", ".tsv", ".txt", ".dat", ".json", ".jsonl", ".ndjson", ".gz", ".zip", ".xlsx"}
+	extensions := []string{".csv", ".tsv", ".txt", ".dat", ".json", ".jsonl", ".ndjson", ".gz", ".zip", ".xlsx", ".xml"}
 	lower := strings.ToLower(name)
 	return !isHidden(name) && !strings.HasPrefix(lower, "readme") && !strings.HasPrefix(lower, "licen") &&
 		slices.Contains(extensions, path.Ext(lower))
@@ -148,15 +149,20 @@ func (o *opener) addArchive(name string, content io.Reader, whole *io.SectionRea
 	if err != nil {
 		return fmt.Errorf("%s: the archive is damaged or cut short: %w", name, err)
 	}
+	for _, member := range archive.File {
+		if size := member.UncompressedSize64; size > unpackAllowance && size/MaxUnpackRatio > member.CompressedSize64 {
+			return fmt.Errorf("%s: %w", name, errUnpackRatio)
+		}
+	}
+	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" }) {
+		return o.addWorkbook(name, whole)
+	}
 	members := dataMembers(archive)
 	if len(members) == 0 {
 		return fmt.Errorf("%s: the archive holds no data files", name)
 	}
 	for _, member := range members {
 		inner := name + "/" + strings.ToValidUTF8(member.Name, "?")
-		if size := member.UncompressedSize64; size > unpackAllowance && size/MaxUnpackRatio > member.CompressedSize64 {
-			return fmt.Errorf("%s: %w", inner, errUnpackRatio)
-		}
 		unpacked, err := member.Open()
 		if err != nil {
 			return fmt.Errorf("%s: %w", inner, err)

@@ -91,11 +91,14 @@ func readHeading(heading string) (role, pipeline.Pair) {
 		}
 		return otherRole, pair
 	}
-	// Made-up codes, as in a simulation, count if they are written like real ones.
-	if pair, err := pipeline.ParsePair(heading); err == nil && heading == strings.ToUpper(heading) {
-		return noRole, pair
-	}
 	return roles[squash(remark.ReplaceAllString(heading, ""))], ""
+}
+
+// madeUpPair accepts any codes that are written like real ones, as in a simulation.
+// So are many words, so it is a last resort.
+func madeUpPair(heading string) (pipeline.Pair, bool) {
+	pair, err := pipeline.ParsePair(heading)
+	return pair, err == nil && heading == strings.ToUpper(heading)
 }
 
 func isKnownCurrency(code string) bool {

@@ -42,7 +42,7 @@ func (j *jsonLines) next(tick *pipeline.Tick) error {
 			continue
 		}
 		tick.Origin = pipeline.Origin{Source: j.account.Name, Position: l.number}
-		err = j.decoder.DecodeString(string(j.pair), l.text, tick)
+		err = j.decoder.DecodeString(string(j.pair), strings.TrimSuffix(l.text, ","), tick)
 		if errors.Is(err, wire.ErrNoZone) {
 			j.account.noteMissingZone("")
 			j.format.Zone = time.UTC

@@ -68,11 +68,19 @@ func looksLikeData(cells []string) bool {
 	return slices.ContainsFunc(cells[:at], looksLikeNumber) || slices.ContainsFunc(cells[at+1:], looksLikeNumber)
 }
 
+// firstDataRow returns len(head) if there is none.
+func firstDataRow(head []row) int {
+	if first := slices.IndexFunc(head, func(r row) bool { return looksLikeData(r.cells) }); first >= 0 {
+		return first
+	}
+	return len(head)
+}
+
 // detectLayout finds the columns by their headings, or by a known vendor's shape.
 func detectLayout(head []row, path string, o *Options) (*layout, error) {
-	first := slices.IndexFunc(head, func(r row) bool { return looksLikeData(r.cells) })
-	if first < 0 {
-		first = len(head)
+	first := firstDataRow(head)
+	if named := slices.IndexFunc(head[:first], func(r row) bool { return slices.ContainsFunc(r.cells, o.namesColumn) }); named >= 0 {
+		first = named + 1 // the times may be in a format that only the flags describe
 	}
 	columns, start := readHeadings(head[:first], o)
 	l := &layout{name: "table", start: start, width: len(columns)}
@@ -119,7 +127,8 @@ func readHeadings(above []row, o *Options) (columns []column, start int) {
 				c.currency = code
 			}
 			found[j] = c
-			if c.role != noRole && c.role != otherRole || c.pair != "" && c.role != otherRole || c.currency != "" || o.namesColumn(heading) {
+			_, madeUp := madeUpPair(heading)
+			if c.role != otherRole && (c.role != noRole || c.pair != "" || c.currency != "" || madeUp && start == 0) || o.namesColumn(heading) {
 				understood++
 			}
 		}
@@ -139,62 +148,6 @@ func readHeadings(above []row, o *Options) (columns []column, start int) {
 
 func find(columns []column, r role) int {
 	return slices.IndexFunc(columns, func(c column) bool { return c.role == r })
-}
-
-// guessColumns knows the layouts that vendors use without a header.
-func (l *layout) guessColumns(sample row, path string) []column {
-	columns := make([]column, len(sample.cells))
-	var numbers []int
-	for j, cell := range sample.cells {
-		_, notPair := pipeline.ParsePair(cell)
-		switch {
-		case looksLikeTime(cell) && len(numbers) == 0, clockLike.MatchString(cell):
-			columns[j].role = timeRole
-		case notPair == nil:
-			columns[j].role = pairRole
-		case looksLikeNumber(cell):
-			numbers = append(numbers, j)
-		}
-	}
-	// Milliseconds since midnight have up to eight digits, and so may look like a date.
-	if millis, err := strconv.Atoi(sample.cell(0)); err == nil && millis < 86_400_000 && dateInPath(path) != "" && len(columns) != 2 {
-		l.sinceMidnight, columns[0].role = true, timeRole
-		numbers = slices.DeleteFunc(numbers, func(j int) bool { return j == 0 })
-	}
-	shape := map[int][]role{
-		1:  {priceRole},
-		2:  {bidRole, askRole},
-		3:  {bidRole, askRole},
-		4:  {otherRole, highRole, lowRole, closeRole},
-		5:  {otherRole, highRole, lowRole, closeRole, volumeRole},
-		6:  {otherRole, highRole, lowRole, closeRole, volumeRole},
-		10: {3: bidRole, 8: askRole}, // Lean's quote bars
-	}[len(numbers)]
-	for i, r := range shape {
-		columns[numbers[i]].role = r
-	}
-	switch stamp := sample.cell(find(columns, timeRole)); {
-	case l.sinceMidnight:
-		l.name, l.zoneHint = "Lean", "OANDA's files are in UTC and FXCM's in UTC-5"
-	case columns[0].role == pairRole && len(stamp) == len("20060102 15:04:05.000") && len(numbers) == 2:
-		l.name, l.zone = "TrueFX", "UTC"
-	case len(stamp) > 9 && stamp[8] == ' ' && !strings.Contains(stamp, ":"):
-		l.name, l.zoneHint = "HistData", "HistData's files are in America/New_York or UTC-5"
-	case len(stamp) == 10 && stamp[4] == '.' && columns[1].role == timeRole:
-		l.name, l.zoneHint = "MetaTrader 4", "many brokers' clocks follow Europe/Athens"
-	default:
-		l.name = "table with no header"
-	}
-	return columns
-}
-
-var eightDigitDate = regexp.MustCompile(`(?:^|[^0-9])((?:19|20)[0-9]{2}[01][0-9][0-3][0-9])(?:[^0-9/\\][^/\\]*)?$`)
-
-func dateInPath(path string) string {
-	if m := eightDigitDate.FindStringSubmatch(path); m != nil {
-		return m[1]
-	}
-	return ""
 }
 
 // columnFlags are the keys of Options.Columns.
@@ -280,114 +233,6 @@ func (l *layout) findTime(columns []column, sample row) error {
 	}
 	if strings.HasPrefix(columns[l.time].heading, "<") {
 		l.name, l.zoneHint = "MetaTrader 5", "many brokers' clocks follow Europe/Athens"
-	}
-	return nil
-}
-
-func (l *layout) findPrices(columns []column, sample row) error {
-	var pairs []pipeline.Pair
-	for j, c := range columns {
-		if c.pair != "" && j != l.time && !slices.Contains(pairs, c.pair) {
-			pairs = append(pairs, c.pair)
-		}
-	}
-	if len(pairs) == 0 {
-		pairs = []pipeline.Pair{""}
-	}
-	for _, pair := range pairs {
-		if p, ok, err := bestPrices(columns, pair); err != nil {
-			return err
-		} else if ok {
-			l.prices = append(l.prices, p)
-		}
-	}
-	if len(l.prices) == 0 {
-		if err := l.findEuroRates(columns); err != nil {
-			return err
-		}
-	}
-
-	var unknown []int
-	for j, c := range columns {
-		used := slices.ContainsFunc(l.prices, func(p priceColumns) bool { return p.bid == j })
-		if c.role == noRole && !used && j != l.time && j != l.clock && c.heading != "" && looksLikeNumber(sample.cell(j)) {
-			unknown = append(unknown, j)
-		}
-	}
-	switch {
-	case len(l.prices) == 0 && len(unknown) == 1:
-		l.prices = []priceColumns{{bid: unknown[0], ask: unknown[0]}}
-	case len(l.prices) == 0:
-		return fmt.Errorf("found no prices among the columns %s: head each with its pair, such as EURUSD, or name one with --columns price=NAME", headings(columns))
-	case len(l.prices) > pipeline.MaxPairs:
-		return fmt.Errorf("the table has %d pairs, and the limit is %d", len(l.prices), pipeline.MaxPairs)
-	case l.prices[0].pair != "":
-		for _, j := range unknown {
-			l.unused = append(l.unused, parse.Quote(columns[j].heading))
-		}
-	}
-	return nil
-}
-
-// bestPrices prefers a bid and an ask to any single price.
-func bestPrices(columns []column, pair pipeline.Pair) (p priceColumns, ok bool, err error) {
-	at := func(r role) int {
-		matches := func(c column) bool { return c.pair == pair && c.role == r }
-		j := slices.IndexFunc(columns, matches)
-		if j != absent && slices.ContainsFunc(columns[j+1:], matches) {
-			err = fmt.Errorf("two columns are headed %s: remove one, or choose by number with --columns price=N", parse.Quote(columns[j].heading))
-		}
-		return j
-	}
-	if bid, ask := at(bidRole), at(askRole); bid != absent && ask != absent {
-		return priceColumns{pair, bid, ask}, true, err
-	}
-	for _, r := range []role{closeRole, midRole, lastRole, priceRole, adjustedRole, noRole, bidRole, askRole} {
-		if r == noRole && pair == "" {
-			continue
-		}
-		if j := at(r); j != absent {
-			return priceColumns{pair, j, j}, true, err
-		}
-	}
-	return p, false, nil
-}
-
-// findEuroRates reads columns headed by a bare currency as the ECB's do: units
-// for one euro.
-func (l *layout) findEuroRates(columns []column) error {
-	for j, c := range columns {
-		if c.currency == "EUR" {
-			return errors.New("the columns are currencies but not the ECB's rates for one euro: head each with its pair, such as USDJPY")
-		}
-		if c.currency != "" {
-			l.name = "ECB reference rates (units for one euro)"
-			l.prices = append(l.prices, priceColumns{pipeline.Pair("EUR" + c.currency), j, j})
-		}
-	}
-	return nil
-}
-
-// findPair settles the pair of a table whose columns do not name one.
-func (l *layout) findPair(above []row, path string, flag pipeline.Pair) error {
-	p := &l.prices[0]
-	if l.base == absent || l.quote == absent {
-		l.base, l.quote = absent, absent
-	}
-	if p.pair != "" {
-		l.pair, l.base, l.quote = absent, absent, absent
-		return nil
-	}
-	if l.pair != absent || l.base != absent {
-		return nil
-	}
-	p.pair = cmp.Or(flag, pairInPath(path))
-	for _, r := range above {
-		inTitle, _ := findPair(strings.Join(r.cells, " "))
-		p.pair = cmp.Or(p.pair, inTitle)
-	}
-	if p.pair == "" {
-		return errors.New("neither the table nor its file name says which pair it holds: name it with --pair")
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/width"
 )
 
 // MaxLineBytes is the length of the longest line.
@@ -31,7 +32,7 @@ type lineReader struct {
 	buffer   []byte
 	block    string
 	afterCR  bool
-	plain    bool // the block is valid UTF-8 and holds no byte-order mark
+	plain    bool // the block is ASCII
 	number   int64
 	err      error
 	returned []line // put back, in order
@@ -87,7 +88,7 @@ func (r *lineReader) next() (line, error) {
 		case r.err == nil:
 			n, err := r.in.Read(r.buffer)
 			r.block, r.err = r.block+string(r.buffer[:n]), err
-			r.plain = utf8.ValidString(r.block) && !strings.Contains(r.block, "\ufeff")
+			r.plain = utf8.RuneCountInString(r.block) == len(r.block) && utf8.ValidString(r.block)
 		case r.block != "" && errors.Is(r.err, io.EOF):
 			return r.cut(len(r.block), len(r.block)), nil
 		default:
@@ -118,6 +119,7 @@ func (r *lineReader) cut(end, next int) line {
 		if text = strings.TrimLeft(text, "\ufeff"); !utf8.ValidString(text) {
 			text, _ = charmap.Windows1252.NewDecoder().String(text)
 		}
+		text = width.Fold.String(text) // East Asian keyboards type wide digits
 	}
 	return line{text, r.number}
 }

@@ -23,7 +23,10 @@ func ReadColumns(input string, o Options) (names []string, columns [][]float64, 
 		return nil, nil, fmt.Errorf("%s holds %d files, and residuals are read from one", input, len(files.files))
 	}
 	f := files.files[0]
-	rows, delimiter, err := delimitedRows(newLineReader(f.content), hasTwoNumbers)
+	rows, delimiter := f.rows, byte(sheetDelimiter)
+	if rows == nil {
+		rows, delimiter, err = delimitedRows(newLineReader(f.content), hasTwoNumbers)
+	}
 	if err == nil {
 		names, columns, err = readColumns(rows, delimiter, &o)
 	}

@@ -59,6 +59,9 @@ func (r *rowReader) peek(n int) ([]row, error) {
 // headRows is how many rows are examined to learn a file's layout.
 const headRows = 200
 
+// sheetDelimiter stands in for a sheet's: a comma within a cell is a decimal mark.
+const sheetDelimiter = ';'
+
 // delimiters are in order of preference. A space stands for any run of blanks.
 const delimiters = "\t;,| "
 

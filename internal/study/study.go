@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
+	"strings"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -108,6 +110,8 @@ type Runner struct {
 	Seed uint64
 	// Samples, if not zero, replaces each study's default.
 	Samples int
+	// Only, if set, keeps the cases whose names hold this text.
+	Only string
 
 	done, total atomic.Int64
 }
@@ -122,6 +126,7 @@ func (r *Runner) Run(ctx context.Context, s Study) ([]Figure, error) {
 		plan.samples = r.Samples
 	}
 	s.plan(plan)
+	plan.cases = slices.DeleteFunc(plan.cases, func(c *simulation) bool { return !strings.Contains(c.name, r.Only) })
 	r.done.Store(0)
 	r.total.Store(0)
 	for _, c := range plan.cases {
