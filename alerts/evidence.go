@@ -1,8 +1,6 @@
 package alerts
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fxtail/fxtail/estimators"
@@ -19,8 +17,6 @@ type probe struct {
 
 const chartsPerProbe = 4
 
-// The wide probe ignores small shifts: the slow drift of a filter's own errors would
-// look like one.
 var probes = [...]probe{
 	{0.15, [...]float64{0.5, 1, -0.5, -1}},
 	{0.03, [...]float64{0.35, 0.7, -0.35, -0.7}},
@@ -30,7 +26,8 @@ var probes = [...]probe{
 const scoreSteps, noScore = 64, -1
 
 // score says how far the other pairs went into the tail, as a share of how far
-// the leader went, on the scale of log(level).
+// the leader went. On the scale of normal scores, that hardly depends on how large
+// the move was, or on an error in the volatility that all the pairs share.
 func (p probe) score(levels []float64, tail estimators.Tail) int8 {
 	leader := 1.0
 	for _, level := range levels {
@@ -41,10 +38,11 @@ func (p probe) score(levels []float64, tail estimators.Tail) int8 {
 	}
 	var total float64
 	for _, level := range levels {
-		total += math.Log(inTail(level, tail))
+		total += distuv.UnitNormal.Quantile(inTail(level, tail))
 	}
-	closeness := (total/math.Log(leader) - 1) / float64(len(levels)-1)
-	return int8(min(math.Sqrt(max(closeness, 0))*scoreSteps, scoreSteps-1))
+	share := (total/distuv.UnitNormal.Quantile(leader) - 1) / float64(len(levels)-1)
+	position := max(0, (1+share)/2) // squared, so that the steps are finest where pairs move as one
+	return int8(min(position*position*scoreSteps, scoreSteps-1))
 }
 
 // tailWatch gathers the evidence of a change in one tail.

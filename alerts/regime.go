@@ -15,9 +15,13 @@ import (
 // RegimeDetector accepts.
 const MinFalseAlarmEvery = 100
 
-// thresholdMargin allows for ranks that are not quite independent: they share a
-// finite window, and the residuals have been through estimated filters.
-const thresholdMargin = 1.3
+// alarmThreshold would be falseAlarmEvery itself if the ranks were independent. They
+// share a finite window and the errors of estimated filters, which tells most for
+// many closely tied pairs and long runs. The margin covers the worst case simulated.
+func alarmThreshold(falseAlarmEvery int) float64 {
+	run := float64(falseAlarmEvery)
+	return 1.4 * run * math.Pow(max(run/2500, 1), 0.15)
+}
 
 // RegimeDetector raises an alert when the tail dependence of a basket changes.
 //
@@ -44,7 +48,7 @@ func NewRegimeDetector(b Basket, falseAlarmEvery int) (*RegimeDetector, error) {
 	if falseAlarmEvery < MinFalseAlarmEvery {
 		return nil, fmt.Errorf("false alarms must be at least %d bars apart, not %d", MinFalseAlarmEvery, falseAlarmEvery)
 	}
-	d := &RegimeDetector{basket: b, threshold: thresholdMargin * float64(falseAlarmEvery), levels: make([]float64, len(b.Pairs))}
+	d := &RegimeDetector{basket: b, threshold: alarmThreshold(falseAlarmEvery), levels: make([]float64, len(b.Pairs))}
 	for _, pair := range b.Pairs {
 		recent, err := window.New(b.Window, mix.String(pair))
 		if err != nil {
@@ -113,7 +117,7 @@ type margin struct {
 // A GARCH filter can be slow to follow a lasting rise in volatility, which makes
 // every pair extreme at once and would pass for dependence. So residuals are
 // divided again by a quick mean of their size, in which one shock counts little.
-const scaleRate, scaleCap = 0.03, 3.5
+const scaleRate, scaleCap = 0.02, 3.5
 
 // level returns the share of recent values that lie above z.
 func (m *margin) level(z float64) float64 {

@@ -6,11 +6,11 @@ const (
 	shortestSlot = 15 * 60 // seconds
 	// Memories, in days. The level must span whole days, or it would itself
 	// follow the time of day.
-	slotMemory, levelMemory = 120, 5
+	slotMemory, levelMemory = 250, 5
 	// slotPrior is how many returns the starting guess of 1 is worth.
 	slotPrior = 4
 	// slotCap limits what one return can teach, in multiples of the usual size.
-	slotCap = 5
+	slotCap = 6
 	// slotFloor keeps an hour that is usually still from making any move extreme.
 	slotFloor = 0.1
 )
@@ -45,17 +45,19 @@ func newSeason(interval Interval) *season {
 }
 
 func (s *season) scale(timeOfDay int64) float64 {
-	return max(s.slots[timeOfDay/s.slotSeconds].value, slotFloor)
+	return max(math.Sqrt(s.slots[timeOfDay/s.slotSeconds].value), slotFloor)
 }
 
 // observe returns the scale for a bar from earlier bars alone, and then learns r.
+// It learns mean squares, not mean sizes: an hour with news has heavier tails, and
+// it is the rate of extremes that should be even.
 func (s *season) observe(timeOfDay int64, r float64) float64 {
-	slot, size := &s.slots[timeOfDay/s.slotSeconds], math.Abs(r)
-	scale := s.scale(timeOfDay)
+	scale, square := s.scale(timeOfDay), r*r
 	if s.level.count >= slotPrior && s.level.value > 0 {
-		size = min(size, slotCap*max(scale, 1)*s.level.value)
-		slot.add(min(size/s.level.value, slotCap*scale), slotMemory*s.barsPerDay/float64(len(s.slots)))
+		limit := slotCap * slotCap * scale * scale
+		s.slots[timeOfDay/s.slotSeconds].add(min(square/s.level.value, limit), slotMemory*s.barsPerDay/float64(len(s.slots)))
+		square = min(square, max(limit, slotCap*slotCap)*s.level.value)
 	}
-	s.level.add(size, levelMemory*s.barsPerDay)
+	s.level.add(square, levelMemory*s.barsPerDay)
 	return scale
 }

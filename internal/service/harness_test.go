@@ -86,14 +86,7 @@ func (c *cluster) start(prepare ...func(*Service)) *replica {
 	return r
 }
 
-func (r *replica) get(path string) (status int, body string) {
-	reply, err := http.Get(r.url + path)
-	testkit.Must(r.t, err)
-	defer func() { _ = reply.Body.Close() }()
-	content, err := io.ReadAll(reply.Body)
-	testkit.Must(r.t, err)
-	return reply.StatusCode, string(content)
-}
+func (r *replica) get(path string) (status int, body string) { return testkit.Get(r.url + path) }
 
 func (r *replica) awaitReady() {
 	r.t.Helper()

@@ -22,7 +22,7 @@ type rival struct {
 // tuned sets the threshold that a run of half the usual interval between false
 // alarms stays under with probability e^−½.
 func (r rival) tuned(c copula.Copula) rival {
-	const runs = 400
+	const runs = 300
 	rng, u, peaks := rand.New(rand.NewPCG(1, 1)), make([]float64, c.Dim()), make([]float64, runs)
 	for i := range peaks {
 		statistic := r.start()
@@ -67,7 +67,7 @@ func toldBothLaws(before, after copula.Copula, shares ...float64) rival {
 	var counts [2][]float64
 	for i, c := range []copula.Copula{before, after} {
 		counts[i] = slices.Repeat([]float64{0.5}, int(math.Pow(float64(len(u)+1), float64(len(shares)))))
-		for range 1_000_000 {
+		for range 500_000 {
 			c.Draw(rng, u)
 			counts[i][cell(u)]++
 		}

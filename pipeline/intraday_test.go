@@ -1,0 +1,55 @@
+package pipeline
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/cockroachdb/apd/v3"
+
+	"github.com/fxtail/fxtail/internal/testkit"
+)
+
+// independentPairs has three independent pairs whose volatility follows pattern,
+// by the hour in New York.
+func independentPairs(t *testing.T, seasonal bool, pattern func(hour int) float64) float64 {
+	grid, rng := Grid{FX, Interval(time.Hour)}, rand.New(rand.NewPCG(1, 2))
+	h, _ := NewHistory(grid, time.Time{}, time.Time{})
+	prices := []float64{1e9, 1e9, 1e9}
+	for bar, n := grid.span(at("2020-01-06T00:00:00").Unix()), 0; n < 20_000; bar, n = grid.next(bar), n+1 {
+		for j, pair := range []Pair{"EURUSD", "GBPUSD", "USDJPY"} {
+			prices[j] *= math.Exp(1e-3 * pattern(unix(bar.start).In(newYork()).Hour()) * rng.NormFloat64())
+			price := *apd.New(int64(prices[j]), -9)
+			h.Add(&Tick{Pair: pair, Time: unix(bar.start), Bid: price, Ask: price}, time.Time{})
+		}
+	}
+	spec := NewAnalysisSpec()
+	spec.Seasonal = seasonal
+	a, err := Analyze(h, spec)
+	testkit.Must(t, err)
+	return (*a.Estimates[0].Lambda + *a.Estimates[1].Lambda) / 2
+}
+
+func TestASharedTimeOfDayPatternIsNotDependence(t *testing.T) {
+	news := func(hour int) float64 { return map[bool]float64{true: 4, false: 1}[hour == 3 || hour == 8] }
+	flat := independentPairs(t, true, func(int) float64 { return 1 })
+	scaled, unscaled := independentPairs(t, true, news), independentPairs(t, false, news)
+	t.Logf("Λ is %.3f with no pattern, %.3f with one, and %.3f without scaling", flat, scaled, unscaled)
+	if math.Abs(scaled-flat) > 0.02 || unscaled < flat+0.05 {
+		t.Fail()
+	}
+}
+
+func TestTriangle(t *testing.T) {
+	for _, c := range []struct{ pairs, want []Pair }{
+		{[]Pair{"EURUSD", "GBPUSD", "USDJPY", "AUDNZD"}, nil},
+		{[]Pair{"AUDUSD", "EURUSD", "USDJPY", "EURJPY"}, []Pair{"EURUSD", "USDJPY", "EURJPY"}},
+		{[]Pair{"EURUSD", "GBPJPY", "USDJPY", "EURGBP"}, []Pair{"EURUSD", "USDJPY", "GBPJPY", "EURGBP"}},
+	} {
+		if got := (&Basket{Pairs: c.pairs}).Triangle(); !slices.Equal(got, c.want) {
+			t.Errorf("%v: got %v", c.pairs, got)
+		}
+	}
+}
