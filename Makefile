@@ -2,7 +2,15 @@
 RACE := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
 GOLANGCI_LINT := bin/tools/golangci-lint-v2.15.0
 
-.PHONY: build demo test lint bench clean
+KAFKA := $(CURDIR)/scripts/kafka/kafka.sh
+KAFKA_PORT ?= 9092
+BROKERS ?= 1
+FXTAIL_KAFKA ?= $(shell seq -s, -f 127.0.0.1:%g $(KAFKA_PORT) $$(($(KAFKA_PORT) + $(BROKERS) - 1)))
+KILLS ?= 100
+SEED ?= 1
+export KAFKA_PORT
+
+.PHONY: build demo test lint kafka kafka-stop test-kafka chaos soak bench bench-peers dashboards dist clean
 
 build: ## Build fxtail, producer and consumer into bin/
 	go build -o bin/ ./cmd/...
@@ -22,8 +30,26 @@ $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/bin/tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(subst golangci-lint-,,$(@F))
 	mv bin/tools/golangci-lint $@
 
+kafka: ## Start Apache Kafka on loopback; BROKERS=3 starts three
+	$(KAFKA) start $(BROKERS)
+
+kafka-stop:
+	$(KAFKA) stop
+
+test-kafka: ## Run the integration tests on those brokers, or on the ones in FXTAIL_KAFKA
+	FXTAIL_KAFKA=$(FXTAIL_KAFKA) go test -count=1 -skip 'TestChaos|TestDemo' ./internal/broker ./internal/service ./internal/e2e
+
+chaos: ## Start three brokers, and kill replicas, brokers and producers; takes KILLS and SEED
+	$(KAFKA) start 3
+	FXTAIL_KAFKA=$$(seq -s, -f 127.0.0.1:%g $(KAFKA_PORT) $$(($(KAFKA_PORT) + 2))) FXTAIL_KAFKA_SCRIPT=$(KAFKA) \
+	FXTAIL_KILLS=$(KILLS) FXTAIL_SEED=$(SEED) go test -count=1 -timeout 1h -v -run TestChaos ./internal/e2e; \
+	status=$$?; $(KAFKA) stop; exit $$status
+
+soak: ## Send 50 million ticks through the brokers of `make kafka`, and watch memory
+	FXTAIL_KAFKA=$(FXTAIL_KAFKA) go test -timeout 1h -run '^$$' -bench Soak -benchtime 1x ./internal/e2e
+
 bench: ## Run the Go benchmarks
-	go test -run '^$$' -bench . -benchmem ./...
+	go test -run '^$$' -bench . -benchmem $$(go list ./... | grep -v /e2e)
 
 clean:
 	rm -rf bin dist

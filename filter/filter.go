@@ -54,7 +54,7 @@ const maxShock = 10
 // deviations gets its full residual, but is remembered as one of 10.
 type Filter struct {
 	config Config
-	state  state
+	state  recursion
 	status Status
 	recent []float64 // holds at least the last config.Sample returns
 	seen   int
@@ -89,13 +89,15 @@ func (f *Filter) Update(r float64) (residual float64, err error) {
 	return residual, nil
 }
 
+func (f *Filter) sample() []float64 { return f.recent[max(0, len(f.recent)-f.config.Sample):] }
+
 func (f *Filter) refit() {
-	sample := f.recent[max(0, len(f.recent)-f.config.Sample):]
+	sample := f.sample()
 	fit := estimate(sample, f.config.Order, f.state.params)
 	f.status = fit.Status
 	if fit.Status == Converged {
 		var residuals []float64
-		f.state, residuals = stateAfter(fit.Params, sample)
+		f.state, residuals = recursionAfter(fit.Params, sample)
 		if f.diagnostics == nil || f.seen-f.diagnosed >= diagnoseEvery {
 			f.diagnostics, f.diagnosed = nil, f.seen
 			if d, err := diagnose(fit.Params, sample, residuals); err == nil {
@@ -144,10 +146,10 @@ type Forecast struct {
 // variance, as a Filter does, and gives a residual for every return.
 func (f Fit) Residuals(returns []float64) ([]float64, Forecast) {
 	if f.Params != nil && len(returns) > len(f.Params.AR) {
-		s, residuals := stateAfter(f.Params, returns)
+		s, residuals := recursionAfter(f.Params, returns)
 		return residuals, s.forecast()
 	}
-	var s state
+	var s recursion
 	residuals := make([]float64, len(returns))
 	for t, r := range returns {
 		residuals[t], _ = s.step(r, t >= BurnIn)
@@ -155,8 +157,8 @@ func (f Fit) Residuals(returns []float64) ([]float64, Forecast) {
 	return residuals, s.forecast()
 }
 
-// state is what the recursions carry from one return to the next.
-type state struct {
+// recursion is what the recursions carry from one return to the next.
+type recursion struct {
 	params               *Params   // nil selects the fallback
 	returns, innovations []float64 // the lags, oldest first
 	variance             float64   // of the next return
@@ -165,11 +167,11 @@ type state struct {
 	steps      int
 }
 
-func stateAfter(p *Params, returns []float64) (state, []float64) {
+func recursionAfter(p *Params, returns []float64) (recursion, []float64) {
 	n := len(returns) - len(p.AR)
 	e, h := make([]float64, n), make([]float64, n)
 	p.recurse(returns, e, h)
-	s := state{
+	s := recursion{
 		params:      p,
 		returns:     append([]float64(nil), returns[n:]...),
 		innovations: append([]float64(nil), e[max(0, n-len(p.MA)):]...),
@@ -182,7 +184,7 @@ func stateAfter(p *Params, returns []float64) (state, []float64) {
 }
 
 // step returns the residual of r, and r as it is remembered.
-func (s *state) step(r float64, limitShock bool) (residual, remembered float64) {
+func (s *recursion) step(r float64, limitShock bool) (residual, remembered float64) {
 	next := s.forecast()
 	e := r - next.Mean
 	if residual = standardise(e, s.variance); limitShock && math.Abs(residual) > maxShock {
@@ -199,7 +201,7 @@ func (s *state) step(r float64, limitShock bool) (residual, remembered float64) 
 	return residual, r
 }
 
-func (s *state) stepFallback(r float64) {
+func (s *recursion) stepFallback(r float64) {
 	s.steps++
 	s.meanSquare += (r*r - s.meanSquare) / float64(s.steps)
 	if s.steps <= BurnIn {
@@ -209,7 +211,7 @@ func (s *state) stepFallback(r float64) {
 	}
 }
 
-func (s *state) forecast() Forecast {
+func (s *recursion) forecast() Forecast {
 	f := Forecast{Volatility: math.Sqrt(s.variance)}
 	if s.params != nil {
 		f.Mean = s.params.mean(s.returns, s.innovations)

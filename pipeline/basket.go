@@ -5,6 +5,7 @@ import (
 
 	"github.com/fxtail/fxtail/alerts"
 	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/filter"
 )
 
 // basket is the running state of one Basket.
@@ -28,11 +29,12 @@ func newBasket(config *Basket, grid Grid, g *group) (b *basket, err error) {
 		residuals: make([]float64, d), returns: make([]float64, d),
 	}
 	for _, pair := range b.Pairs {
-		s, err := g.seriesFor(returnSpec{pair: pair, seasonal: b.Seasonal, staleAfter: b.StaleAfter}, b.Filter)
+		f, err := filter.New(b.Filter)
 		if err != nil {
 			return nil, err
 		}
-		b.series = append(b.series, s)
+		spec := returnSpec{pair: pair, seasonal: b.Seasonal, staleAfter: b.StaleAfter}
+		b.series = append(b.series, g.share(&series{returnSeries: newReturnSeries(spec, g.grid), config: b.Filter, filter: f}))
 	}
 	if b.window, err = estimators.NewRolling(pairNames(b.Pairs), b.Window, b.Methods.k(b.Window)); err != nil {
 		return nil, err

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/cockroachdb/apd/v3"
@@ -24,6 +23,9 @@ type bookEntry struct {
 	doubted float64 // the latest price, if it was passed over as wild
 }
 
+// discarded is the bar of an entry that has been replaced, and so is always stale.
+const discarded = -1 << 30
+
 func newBook() book { return book{quotes: map[Pair]*bookEntry{}} }
 
 // record keeps c unless the pair has a later close, or c is wild and nothing bears
@@ -34,7 +36,7 @@ func (b *book) record(c *Close) {
 	case entry != nil && c.Time.Before(entry.Time):
 	case entry == nil || !entry.settled && isWild(entry.level, level):
 		if entry != nil {
-			entry.bar = math.MinInt32 // the first price may be the bad one, so routes start afresh
+			entry.bar = discarded // the first price may be the bad one, so routes start afresh
 		}
 		b.quotes[c.Pair] = &bookEntry{Close: *c, bar: b.bar, level: level}
 	case isWild(entry.level, level) && isWild(entry.doubted, level):

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"time"
-
-	"github.com/fxtail/fxtail/filter"
 )
 
 // Monitor computes the records of a set of baskets from bars. A basket's records
@@ -56,19 +54,17 @@ func (m *Monitor) group(grid Grid) *group {
 	return m.groups[at]
 }
 
-// seriesFor returns the series with these settings, so that its work is done once.
-func (g *group) seriesFor(spec returnSpec, config filter.Config) (*series, error) {
-	for _, s := range g.series {
-		if s.returnSpec == spec && s.config == config {
-			return s, nil
+// share returns the group's series with the settings of s, so that their work is
+// done once. If it has none, s becomes it.
+func (g *group) share(s *series) *series {
+	for _, other := range g.series {
+		if other.returnSpec == s.returnSpec && other.config == s.config {
+			return other
 		}
 	}
-	f, err := filter.New(config)
-	if err != nil {
-		return nil, err
-	}
-	g.series = append(g.series, &series{returnSeries: newReturnSeries(spec, g.grid), config: config, filter: f})
-	return g.series[len(g.series)-1], nil
+	s.route = g.book.routeOf(s.route.names())
+	g.series = append(g.series, s)
+	return s
 }
 
 // Push takes a bar from one of partitions tick partitions, and returns the records

@@ -26,7 +26,7 @@ func (s *series) step(l *lane) (err error) {
 	if s.residual, err = s.filter.Update(s.scaled()); s.raw == 0 {
 		s.residual = 0 // what is left of the fitted mean is not a move
 	}
-	if d, ok := s.filter.Diagnostics(); ok && s.failures == nil {
+	if d, ok := s.filter.Diagnostics(); ok && len(s.failures) == 0 {
 		s.failures = d.Failures(flagLevel)
 	} else if ok {
 		s.failures = d.Failures(clearLevel)

@@ -56,7 +56,7 @@ func (w *Window) Push(v float64) (rank int, err error) {
 		return 0, ErrNaN
 	}
 	slot := w.pushed % uint64(w.size)
-	k := key{value: v, tie: mix.Uint64(w.salt+w.pushed)<<32 | slot}
+	k := w.key(v, w.pushed, slot)
 	if len(w.ring) < w.size {
 		w.ring = append(w.ring, k)
 	} else {
@@ -114,6 +114,10 @@ func (w *Window) Snapshot() (values []float64, ranks []int32) {
 		return true
 	})
 	return values, ranks
+}
+
+func (w *Window) key(v float64, seq, slot uint64) key {
+	return key{value: v, tie: mix.Uint64(w.salt+seq)<<32 | slot}
 }
 
 func (w *Window) entry(k key) Entry {

@@ -50,7 +50,10 @@ to one run: ticks that come after their bar has closed are late.
 			if *dryRun {
 				return produce.Print(cmd.OutOrStdout(), f.Each)
 			}
-			client := broker.New(c.Kafka, input.Log)
+			client, err := broker.New(c.Kafka, input.Log)
+			if err != nil {
+				return cli.Usage(err)
+			}
 			defer client.Close()
 			client.Patience = *patience
 			return produce.Run(cmd.Context(), client, func(p *produce.Producer) error {

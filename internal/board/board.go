@@ -1,8 +1,10 @@
-// Package board holds the latest results in memory, for those who watch them.
+// Package board holds recent results in memory, for those who watch them.
 package board
 
 import (
+	"encoding/json"
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -10,28 +12,76 @@ import (
 	"github.com/fxtail/fxtail/pipeline"
 )
 
+// How much of each basket's past is kept. The topics hold the rest.
+const (
+	MaxPoints = 1500 // for each tail
+	MaxAlerts = 200
+)
+
 // Board is safe for concurrent use.
 type Board struct {
-	mu      sync.Mutex
-	baskets []Basket
-	index   map[string]int
-	through time.Time
+	mu          sync.Mutex
+	baskets     []Basket
+	index       map[string]int
+	subscribers map[chan pipeline.Record]bool
 }
 
-// Basket is what is known of one basket. Records are shared and must not be changed.
+// Basket is what is known of one basket. Its slices and records are shared, and
+// must not be changed.
 type Basket struct {
 	Config *pipeline.Basket
 	// Owned says that this replica computes the basket. If not, the rest is empty.
 	Owned  bool
 	Status pipeline.BasketStatus
-	Latest map[estimators.Tail]*pipeline.Estimate
+	// Through is the time by which its records have been published.
+	Through time.Time
+	Results
+}
+
+// Results is a basket's recent records, oldest first.
+type Results struct {
+	Latest  map[estimators.Tail]*pipeline.Estimate `json:"latest"`
+	History map[estimators.Tail][]Point            `json:"history"`
+	Alerts  []*pipeline.Alert                      `json:"alerts"`
+}
+
+// Point is what a chart needs of an estimate.
+type Point struct {
+	Time     time.Time   `json:"time"`
+	Lambda   *float64    `json:"lambda"`
+	LambdaCI *[2]float64 `json:"lambda_ci"`
+	// Gaussian is the Λ that correlation alone would give.
+	Gaussian *float64 `json:"gaussian"`
+}
+
+// NewResults returns results with no records.
+func NewResults() Results {
+	return Results{Latest: map[estimators.Tail]*pipeline.Estimate{}, History: map[estimators.Tail][]Point{}}
+}
+
+// Add takes the basket's next record, and keeps everything.
+func (r *Results) Add(record pipeline.Record) {
+	switch record := record.(type) {
+	case *pipeline.Alert:
+		r.Alerts = append(r.Alerts, record)
+	case *pipeline.Estimate:
+		r.Latest[record.Tail] = record
+		r.History[record.Tail] = append(r.History[record.Tail], Point{record.Time, record.Lambda, record.LambdaCI, record.Tests["gaussian"].Expected})
+	}
+}
+
+func (r *Results) trim() {
+	r.Alerts = r.Alerts[max(0, len(r.Alerts)-MaxAlerts):]
+	for tail, points := range r.History {
+		r.History[tail] = points[max(0, len(points)-MaxPoints):]
+	}
 }
 
 // New returns a board on which no basket is owned.
 func New(baskets []pipeline.Basket) *Board {
-	b := &Board{index: map[string]int{}}
+	b := &Board{index: map[string]int{}, subscribers: map[chan pipeline.Record]bool{}}
 	for i := range baskets {
-		b.baskets, b.index[baskets[i].Name] = append(b.baskets, Basket{Config: &baskets[i]}), i
+		b.baskets, b.index[baskets[i].Name] = append(b.baskets, Basket{Config: &baskets[i], Results: NewResults()}), i
 	}
 	return b
 }
@@ -42,17 +92,14 @@ func (b *Board) Update(m *pipeline.Monitor, records []pipeline.Record) {
 	statuses := m.Status()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.through = m.Through()
+	for _, record := range records {
+		b.baskets[b.index[record.Head().Basket]].Add(record)
+		b.broadcast(record)
+	}
 	for _, status := range statuses {
 		basket := &b.baskets[b.index[status.Name]]
-		if basket.Status = status; !basket.Owned {
-			basket.Owned, basket.Latest = true, map[estimators.Tail]*pipeline.Estimate{}
-		}
-	}
-	for _, record := range records {
-		if e, ok := record.(*pipeline.Estimate); ok {
-			b.baskets[b.index[e.Basket]].Latest[e.Tail] = e
-		}
+		basket.Owned, basket.Status, basket.Through = true, status, m.Through()
+		basket.trim()
 	}
 }
 
@@ -60,27 +107,77 @@ func (b *Board) Update(m *pipeline.Monitor, records []pipeline.Record) {
 func (b *Board) Release() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.through = time.Time{}
 	for i := range b.baskets {
-		b.baskets[i] = Basket{Config: b.baskets[i].Config}
+		b.baskets[i] = Basket{Config: b.baskets[i].Config, Results: NewResults()}
 	}
 }
 
-// Baskets returns a copy of every basket, in the order of the config.
+// Baskets returns every basket, in the order of the config.
 func (b *Board) Baskets() []Basket {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	baskets := make([]Basket, len(b.baskets))
-	for i, basket := range b.baskets {
-		basket.Latest = maps.Clone(basket.Latest)
-		baskets[i] = basket
+	baskets := slices.Clone(b.baskets)
+	for i := range baskets {
+		baskets[i].Latest, baskets[i].History = maps.Clone(baskets[i].Latest), maps.Clone(baskets[i].History)
 	}
 	return baskets
 }
 
-// Through returns the time by which every record has been published.
-func (b *Board) Through() time.Time {
+// Through returns the time by which the records of every owned basket have been
+// published, or zero if none is owned.
+func (b *Board) Through() (through time.Time) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.through
+	first := true
+	for _, basket := range b.baskets {
+		if basket.Owned && (first || basket.Through.Before(through)) {
+			through, first = basket.Through, false
+		}
+	}
+	return through
+}
+
+// Snapshot saves a basket's results.
+func (b *Board) Snapshot(name string) []byte {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	saved, _ := json.Marshal(b.baskets[b.index[name]].Results) // they have been marshalled before
+	return saved
+}
+
+// Restore loads them. They are only for show, so a snapshot that cannot be read is ignored.
+func (b *Board) Restore(name string, snapshot []byte) {
+	results := NewResults()
+	if json.Unmarshal(snapshot, &results) == nil {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		b.baskets[b.index[name]].Results = results
+	}
+}
+
+const subscriberBuffer = 1024
+
+// Subscribe returns new records until stop is called. The channel is closed if
+// its reader falls behind, so that it never holds up the monitor.
+func (b *Board) Subscribe() (records <-chan pipeline.Record, stop func()) {
+	c := make(chan pipeline.Record, subscriberBuffer)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.subscribers[c] = true
+	return c, func() {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		delete(b.subscribers, c)
+	}
+}
+
+func (b *Board) broadcast(record pipeline.Record) {
+	for c := range b.subscribers {
+		select {
+		case c <- record:
+		default:
+			delete(b.subscribers, c)
+			close(c)
+		}
+	}
 }

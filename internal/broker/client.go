@@ -7,6 +7,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,16 +43,23 @@ type Client struct {
 
 	mu         sync.Mutex
 	complained time.Time
+	spreads    map[string]*spread // by topic
 }
 
-// New returns a client. It connects when it is first used.
-func New(c config.Kafka, log *slog.Logger) *Client {
-	transport := &kafka.Transport{ClientID: "fxtail", DialTimeout: dialTimeout, MetadataTTL: metadataTTL}
-	return &Client{
-		Topics: topicsFor(c.TopicPrefix), config: c, log: log, transport: transport,
-		kafka:  &kafka.Client{Addr: kafka.TCP(c.Brokers...), Transport: transport, Timeout: requestTimeout},
-		dialer: &kafka.Dialer{ClientID: "fxtail", Timeout: dialTimeout},
+// New returns a client, which connects when it is first used. It fails if a
+// certificate or a password cannot be read.
+func New(c config.Kafka, log *slog.Logger) (*Client, error) {
+	secure, tlsErr := loadTLS(c.TLS)
+	login, saslErr := loadSASL(c.SASL)
+	if err := cmp.Or(tlsErr, saslErr); err != nil {
+		return nil, err
 	}
+	transport := &kafka.Transport{ClientID: "fxtail", DialTimeout: dialTimeout, MetadataTTL: metadataTTL, TLS: secure, SASL: login}
+	return &Client{
+		Topics: topicsFor(c.TopicPrefix), config: c, log: log, transport: transport, spreads: map[string]*spread{},
+		kafka:  &kafka.Client{Addr: kafka.TCP(c.Brokers...), Transport: transport, Timeout: requestTimeout},
+		dialer: &kafka.Dialer{ClientID: "fxtail", Timeout: dialTimeout, TLS: secure, SASLMechanism: login},
+	}, nil
 }
 
 // Close drops the connections.

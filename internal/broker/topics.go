@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/segmentio/kafka-go"
 )
@@ -33,13 +34,11 @@ func (c *Client) topicConfig(topic string) kafka.TopicConfig {
 	case c.Topics.Ticks:
 		config.NumPartitions = c.config.TickPartitions
 	case c.Topics.Bars, c.Topics.Alerts:
-		config.ConfigEntries = []kafka.ConfigEntry{
-			{ConfigName: "cleanup.policy", ConfigValue: "delete"},
-			{ConfigName: "retention.ms", ConfigValue: "-1"}, {ConfigName: "retention.bytes", ConfigValue: "-1"},
-		}
+		config.ConfigEntries = c.requiredSettings(topic)
 	case c.Topics.State:
+		// Kafka never compacts the newest segment, and a restore reads all that is left.
 		config.NumPartitions = c.config.StatePartitions
-		config.ConfigEntries = []kafka.ConfigEntry{{ConfigName: "cleanup.policy", ConfigValue: "compact"}}
+		config.ConfigEntries = append(c.requiredSettings(topic), kafka.ConfigEntry{ConfigName: "segment.bytes", ConfigValue: "16777216"})
 	}
 	return config
 }
@@ -53,13 +52,20 @@ func (c *Client) EnsureTopics(ctx context.Context, topics ...string) error {
 			if _, err := c.partitions(ctx, topic); errors.Is(err, kafka.UnknownTopicOrPartition) {
 				missing = append(missing, c.topicConfig(topic))
 			} else if err != nil {
-				return nil, err
+				return nil, c.explain(ctx, fmt.Errorf("%s: %w", topic, err))
 			}
 		}
 		return missing, nil
 	})
 	if err != nil || len(missing) == 0 {
 		return err
+	}
+	if !c.config.CreateTopics {
+		var names []string
+		for _, topic := range missing {
+			names = append(names, topic.Topic)
+		}
+		return fmt.Errorf("create_topics is off, and these are missing or hidden by an ACL: %s", strings.Join(names, ", "))
 	}
 	if _, err = retry(ctx, c, "create topics", func(ctx context.Context) (any, error) { return nil, c.create(ctx, missing) }); err != nil {
 		return err

@@ -8,7 +8,8 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// Message is one Kafka record. Offset and Time, when it was written, are set only on those that are read.
+// Message is one Kafka record. Offset, and Time, when it was written, are filled in by
+// reading and ignored by writing.
 type Message struct {
 	Key, Value []byte
 	Offset     int64
@@ -27,6 +28,32 @@ func Partition(key []byte, n int) int {
 	return kafka.Murmur2Balancer{Consistent: true}.Balance(kafka.Message{Key: key}, partitions...)
 }
 
+// settleTime is how long added partitions go unused, so that every consumer has
+// heard of them before a key moves there.
+const settleTime = 5 * metadataTTL
+
+type spread struct {
+	inUse, latest int
+	since         time.Time
+}
+
+// settled returns how many of a topic's n partitions to write to.
+func (c *Client) settled(topic string, n int) int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := c.spreads[topic]
+	switch {
+	case s == nil || n < s.inUse:
+		s = &spread{inUse: n, latest: n}
+		c.spreads[topic] = s
+	case n != s.latest:
+		s.latest, s.since = n, time.Now()
+	case time.Since(s.since) > settleTime:
+		s.inUse = n
+	}
+	return s.inUse
+}
+
 // Publish writes each message to the partition of its key, and returns when all
 // are acknowledged.
 func (c *Client) Publish(ctx context.Context, topic string, messages []Message) error {
@@ -37,6 +64,7 @@ func (c *Client) Publish(ctx context.Context, topic string, messages []Message) 
 	if err != nil {
 		return err
 	}
+	n = c.settled(topic, n)
 	byPartition, places := make([][]Message, n), map[string]int{}
 	for _, m := range messages {
 		p, ok := places[string(m.Key)]

@@ -29,6 +29,8 @@ type Ticks struct {
 	IdleAfter time.Duration
 	MaxFuture time.Duration
 	Format    wire.TickFormat
+	// SkipLost carries on, loudly, past ticks that retention has removed.
+	SkipLost bool
 }
 
 // Default returns the configuration that an empty file would give, with no baskets.
@@ -92,6 +94,7 @@ func (t *Ticks) decode(n yaml.Node) error {
 		"lateness":   yaml.Duration(&t.Lateness, 0, 7*24*time.Hour),
 		"idle_after": yaml.Duration(&t.IdleAfter, 10*time.Millisecond, 24*time.Hour),
 		"max_future": yaml.Duration(&t.MaxFuture, 0, 100*365*24*time.Hour),
+		"skip_lost":  yaml.Value(&t.SkipLost),
 		"fields": yaml.Section(yaml.Fields{
 			"pair": yaml.Value(&f.Pair), "time": yaml.Value(&f.Time),
 			"bid": yaml.Value(&f.Bid), "ask": yaml.Value(&f.Ask), "price": yaml.Value(&f.Price),

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/secret"
 	yaml "github.com/fxtail/fxtail/internal/yamlfile"
 	"github.com/fxtail/fxtail/pipeline"
 )
@@ -18,14 +19,29 @@ type Kafka struct {
 	// is the broker's default.
 	TickPartitions, StatePartitions, ReplicationFactor int
 
+	CreateTopics bool
+
 	SessionTimeout time.Duration
+	// CheckpointEvery is a number of messages in the bars topic.
+	CheckpointEvery int
+	TLS             *TLS
+	SASL            *SASL
+}
+
+// TLS says whom to trust and, for mutual TLS, who we are.
+type TLS struct{ CAFile, CertFile, KeyFile, ServerName string }
+
+// SASL says how to log in.
+type SASL struct {
+	Mechanism, Username string
+	Password            secret.Secret
 }
 
 func defaultKafka() Kafka {
 	return Kafka{
 		Brokers: []string{"localhost:9092"}, TopicPrefix: "fx",
 		TickPartitions: 6, StatePartitions: 12, ReplicationFactor: -1,
-		SessionTimeout: 8 * time.Second,
+		SessionTimeout: 8 * time.Second, CreateTopics: true, CheckpointEvery: 1000,
 	}
 }
 
@@ -37,11 +53,39 @@ func (k *Kafka) decode(n yaml.Node) error {
 		"state_partitions":   yaml.Within(&k.StatePartitions, 1, 1024),
 		"replication_factor": yaml.Within(&k.ReplicationFactor, 1, 100),
 		"session_timeout":    yaml.Duration(&k.SessionTimeout, 100*time.Millisecond, 30*time.Minute),
+		"create_topics":      yaml.Value(&k.CreateTopics),
+		"checkpoint_every":   yaml.Within(&k.CheckpointEvery, 1, 100_000_000),
+		"tls":                k.decodeTLS,
+		"sasl":               k.decodeSASL,
 	})
 	if err == nil && len(k.Brokers) == 0 {
 		return n.At("brokers").Errorf("the list is empty")
 	}
 	return err
+}
+
+func (k *Kafka) decodeTLS(n yaml.Node) error {
+	t, on := &TLS{}, true
+	err := orValue(yaml.Value(&on), yaml.Section(yaml.Fields{
+		"ca_file": yaml.Value(&t.CAFile), "cert_file": yaml.Value(&t.CertFile), "key_file": yaml.Value(&t.KeyFile),
+		"server_name": yaml.Value(&t.ServerName),
+	}))(n)
+	if err == nil && (t.CertFile == "") != (t.KeyFile == "") {
+		return n.Errorf("mutual TLS needs both cert_file and key_file")
+	}
+	if on {
+		k.TLS = t
+	}
+	return err
+}
+
+func (k *Kafka) decodeSASL(n yaml.Node) error {
+	k.SASL = &SASL{}
+	return n.Mapping(yaml.Fields{
+		"mechanism": yaml.OneOf(&k.SASL.Mechanism, "plain", "scram-sha-256", "scram-sha-512"),
+		"username":  yaml.Value(&k.SASL.Username),
+		"password":  secretSource(&k.SASL.Password),
+	}, "mechanism", "username", "password")
 }
 
 var topicName = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,200}$`)

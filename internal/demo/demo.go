@@ -77,7 +77,10 @@ func Run(ctx context.Context, o Options) error {
 	fmt.Fprintf(o.Progress, "Started an embedded Kafka broker at %s.\n", c.Kafka.Brokers[0])
 
 	log := slog.New(slog.NewTextHandler(o.Progress, &slog.HandlerOptions{Level: slog.LevelWarn}))
-	d := &demo{Options: o, config: c, client: broker.New(c.Kafka, log), address: listener.Addr().String()}
+	d := &demo{Options: o, config: c, address: listener.Addr().String()}
+	if d.client, err = broker.New(c.Kafka, log); err != nil {
+		return err
+	}
 	defer d.client.Close()
 	if d.service, err = service.New(c, log); err != nil {
 		return err

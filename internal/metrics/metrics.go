@@ -17,15 +17,17 @@ import (
 type Metrics struct {
 	Registry *prometheus.Registry
 
-	Ticks       prometheus.Counter
-	Rejected    *prometheus.CounterVec
-	Bars        prometheus.Counter
-	Lag         *prometheus.GaugeVec
-	Estimates   prometheus.Counter
-	Alerts      *prometheus.CounterVec
-	Unreadable  *prometheus.CounterVec
-	Deliveries  *prometheus.CounterVec
-	Undelivered *prometheus.GaugeVec
+	Ticks                       prometheus.Counter
+	Rejected                    *prometheus.CounterVec
+	Bars                        prometheus.Counter
+	Lag                         *prometheus.GaugeVec
+	Estimates                   prometheus.Counter
+	Alerts                      *prometheus.CounterVec
+	Lost, Rebuilds, Checkpoints prometheus.Counter
+	Latency                     *prometheus.HistogramVec
+	Unreadable                  *prometheus.CounterVec
+	Deliveries                  *prometheus.CounterVec
+	Undelivered                 *prometheus.GaugeVec
 }
 
 // The outcomes of an attempt to send an alert.
@@ -56,6 +58,13 @@ func New(b *board.Board, sinks []string) *Metrics {
 		Undelivered: with.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "fxtail_sink_retrying", Help: "1 while an alert is waiting for a sink that cannot be reached.",
 		}, []string{"sink"}),
+		Lost:        counter("fxtail_ticks_lost_total", "Offsets that retention removed before they were read.").WithLabelValues(),
+		Rebuilds:    counter("fxtail_basket_rebuilds_total", "Baskets built from the first bar, for want of a usable checkpoint.").WithLabelValues(),
+		Checkpoints: counter("fxtail_checkpoints_total", "Checkpoints written.").WithLabelValues(),
+		Latency: with.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "fxtail_stage_latency_seconds", Help: "From the writing of a stage's input to the acknowledgement of its output.",
+			Buckets: []float64{0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5, 30, 300},
+		}, []string{"stage"}),
 		Lag: with.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "fxtail_lag_messages", Help: "Messages waiting in a partition that this replica reads.",
 		}, []string{"topic", "partition"}),

@@ -13,7 +13,7 @@ import (
 
 // runBarStage turns the ticks of this replica's partitions into bars.
 func (s *Service) runBarStage(ctx context.Context, share *broker.Share) error {
-	defer s.health.barStage.Store(nil)
+	defer s.health.heard.Store(nil)
 	owned := slices.Sorted(maps.Keys(share.Committed))
 	s.log.Info("bar stage assigned", "partitions", owned)
 	ranges, err := s.client.Ranges(ctx, s.client.Topics.Ticks)
@@ -23,14 +23,14 @@ func (s *Service) runBarStage(ctx context.Context, share *broker.Share) error {
 	if err != nil {
 		return err
 	}
-	peers, lastBars, err := s.scanBarLog(ctx, owned)
+	peers, lastBars, err := s.scanBarLog(ctx, len(ranges))
 	if err != nil {
 		return err
 	}
 
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		return peers.follow(ctx, func() { s.health.barStage.Store(new(time.Now())) })
+		return peers.follow(ctx, func() { s.health.heard.Store(new(time.Now())) })
 	})
 	for _, p := range owned {
 		group.Go(func() error {

@@ -6,7 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/fxtail/fxtail/internal/broker"
 	"github.com/fxtail/fxtail/internal/wire"
@@ -16,121 +19,177 @@ import (
 // maxUnpublished bounds the records that are held while a history is worked through.
 const maxUnpublished = 500
 
-// basketStage computes the baskets that this replica owns, from the bars topic.
-type basketStage struct {
+// runBasketStage computes this replica's baskets. Those with a checkpoint and those
+// without run side by side, so that rebuilding one does not hold up the rest.
+func (s *Service) runBasketStage(ctx context.Context, share *broker.Share) error {
+	defer s.Board.Release()
+	baskets, err := s.loadOwned(ctx, share)
+	if err != nil {
+		return err
+	}
+	s.log.Info("basket stage assigned", "baskets", len(baskets))
+	isRestored := func(o *owned) bool { return o.restored != nil }
+	restored := slices.DeleteFunc(slices.Clone(baskets), func(o *owned) bool { return !isRestored(o) })
+	fresh := slices.DeleteFunc(baskets, isRestored)
+
+	var runs []*basketRun
+	for _, baskets := range [][]*owned{restored, fresh} {
+		if len(baskets) > 0 {
+			r, err := s.newBasketRun(baskets)
+			if err != nil {
+				return err
+			}
+			runs = append(runs, r)
+		}
+	}
+	s.health.basketStage.Store(true)
+	defer s.health.basketStage.Store(false)
+	group, ctx := errgroup.WithContext(ctx)
+	for _, r := range runs {
+		group.Go(func() error { return r.run(ctx) })
+	}
+	<-ctx.Done() // even with no basket, the share must last
+	return group.Wait()
+}
+
+// basketRun takes some baskets through the bars topic.
+type basketRun struct {
 	*Service
+	owned   map[string]*owned
+	active  []*owned // in the monitor
+	waiting []*owned // restored at a later bar, earliest first
 	monitor *pipeline.Monitor
 	reader  *broker.Reader
-	cursors *cursors
 	warmUp  warmUpLog
 
-	made              []pipeline.Record // since the board was last updated
-	estimates, alerts []broker.Message  // waiting to be written
+	next    int64  // offset of the next bar
+	lastBar []byte // the message before it
+	shown   time.Time
+
+	made                      []pipeline.Record // since the board was last updated
+	estimates, alerts         []broker.Message  // waiting to be written
+	cursorsDue, checkpointDue time.Time
 }
 
-func (s *Service) runBasketStage(ctx context.Context, share *broker.Share) error {
-	defer s.health.basketStage.Store(nil)
-	defer s.Board.Release()
-	partitions, err := s.client.Partitions(ctx, s.client.Topics.State)
-	if err != nil {
-		return err
+func (s *Service) newBasketRun(baskets []*owned) (r *basketRun, err error) {
+	r = &basketRun{Service: s, owned: map[string]*owned{}, warmUp: warmUpLog{log: s.log}}
+	var configs []pipeline.Basket
+	for _, o := range baskets {
+		r.owned[o.config.Name], configs = o, append(configs, *o.config)
 	}
-	var owned []pipeline.Basket
-	var names []string
-	for _, b := range s.config.Baskets {
-		if _, ok := share.Committed[broker.Partition([]byte(b.Name), partitions)]; ok {
-			owned, names = append(owned, b), append(names, b.Name)
-		}
+	if baskets[0].restored == nil {
+		r.active = baskets
+		r.monitor, err = pipeline.NewMonitor(s.config.Grid, configs)
+	} else {
+		slices.SortStableFunc(baskets, func(a, b *owned) int { return cmp.Compare(a.checkpointed, b.checkpointed) })
+		r.monitor, baskets[0].restored = baskets[0].restored, nil
+		r.active, r.waiting, r.next = baskets[:1:1], baskets[1:], baskets[0].checkpointed
+		err = r.absorbWaiting()
 	}
-	s.log.Info("basket stage assigned", "baskets", names)
-
-	stage := &basketStage{Service: s, reader: s.client.NewReader(s.client.Topics.Bars, 0, 0), warmUp: warmUpLog{log: s.log}}
-	if stage.monitor, err = pipeline.NewMonitor(s.config.Grid, owned); err != nil {
-		return err
-	}
-	if stage.cursors, err = s.loadCursors(ctx, owned, partitions); err != nil {
-		return err
-	}
-	return stage.run(ctx)
+	r.reader = s.client.NewReader(s.client.Topics.Bars, 0, r.next)
+	return r, err
 }
 
-func (b *basketStage) run(ctx context.Context) error {
-	writing, cancel := broker.WithGrace(ctx, shutdownGrace)
-	defer cancel()
-	b.Board.Update(b.monitor, nil)
-	for ready := false; ; {
-		before := b.reader.Offset
-		caughtUp, err := b.reader.Poll(ctx, pollWait, func(m broker.Message) error {
-			if err := b.push(m); err != nil || len(b.made) < maxUnpublished {
-				return cmp.Or(err, ctx.Err())
-			}
-			return b.flush(writing, false)
-		})
-		if err != nil && ctx.Err() == nil {
-			return err
+func (r *basketRun) absorbWaiting() error {
+	for len(r.waiting) > 0 && r.waiting[0].checkpointed <= r.next {
+		o := r.waiting[0]
+		if err := r.monitor.Absorb(o.restored); err != nil {
+			return fmt.Errorf("basket %q: %w", o.config.Name, err)
 		}
-		if err := b.flush(writing, ctx.Err() != nil); err != nil || ctx.Err() != nil {
-			return cmp.Or(err, ctx.Err())
-		}
-		if ready = ready || caughtUp; caughtUp || ready && b.reader.Offset > before {
-			b.health.basketStage.Store(new(time.Now()))
-			b.warmUp.report(time.Now(), b.monitor)
-		}
-	}
-}
-
-func (b *basketStage) push(m broker.Message) error {
-	bar, err := wire.DecodeBar(m.Value)
-	if errors.Is(err, wire.ErrNewerFormat) {
-		return err
-	} else if err != nil {
-		b.metrics.Unreadable.WithLabelValues(b.client.Topics.Bars).Inc()
-		b.log.Error("passing over a message in the bars topic", "offset", m.Offset, "error", err)
-		return nil
-	}
-	records, err := b.monitor.Push(&bar.Bar, bar.Partition, bar.Partitions)
-	if err != nil {
-		return fmt.Errorf("offset %d of %s: %w", m.Offset, b.client.Topics.Bars, err)
-	}
-	b.made = append(b.made, records...)
-	for _, record := range records {
-		if err := b.queue(record); err != nil {
-			return err
-		}
+		o.restored, r.active, r.waiting, r.shown = nil, append(r.active, o), r.waiting[1:], time.Time{}
 	}
 	return nil
 }
 
-func (b *basketStage) queue(record pipeline.Record) error {
+func (r *basketRun) run(ctx context.Context) error {
+	writing, cancel := broker.WithGrace(ctx, shutdownGrace)
+	defer cancel()
+	r.Board.Update(r.monitor, nil)
+	for {
+		caughtUp, err := r.reader.Poll(ctx, pollWait, func(m broker.Message) error {
+			if err := r.push(m); err != nil || len(r.made) < maxUnpublished {
+				return cmp.Or(err, ctx.Err())
+			}
+			return r.flush(writing, false)
+		})
+		if errors.Is(err, broker.ErrOffsetGone) {
+			return fmt.Errorf("%w; see \"Bars were removed\" in docs/operations.md", err)
+		} else if err != nil && ctx.Err() == nil {
+			return err
+		}
+		if err := r.flush(writing, ctx.Err() != nil); err != nil || ctx.Err() != nil {
+			return cmp.Or(err, ctx.Err())
+		}
+		if caughtUp {
+			r.warmUp.report(time.Now(), r.monitor)
+		}
+	}
+}
+
+func (r *basketRun) push(m broker.Message) error {
+	bar, err := wire.DecodeBar(m.Value)
+	if errors.Is(err, wire.ErrNewerFormat) {
+		return err
+	}
+	var records []pipeline.Record
+	if err != nil {
+		r.metrics.Unreadable.WithLabelValues(r.client.Topics.Bars).Inc()
+		r.log.Error("passing over a message in the bars topic", "offset", m.Offset, "error", err)
+	} else if records, err = r.monitor.Push(&bar.Bar, bar.Partition, bar.Partitions); err != nil {
+		return fmt.Errorf("offset %d of %s: %w", m.Offset, r.client.Topics.Bars, err)
+	}
+	r.next, r.lastBar, r.made = m.Offset+1, append(r.lastBar[:0], m.Value...), append(r.made, records...)
+	for _, record := range records {
+		if err := r.queue(record, m.Time); err != nil {
+			return err
+		}
+	}
+	return r.absorbWaiting()
+}
+
+func (r *basketRun) queue(record pipeline.Record, barWritten time.Time) error {
 	basket := record.Head().Basket
-	if !b.cursors.claim(basket, b.monitor.Through()) {
+	if !r.owned[basket].claim(r.monitor.Through()) {
 		return nil
 	}
 	value, err := json.Marshal(record)
-	message := broker.Message{Key: []byte(basket), Value: value}
+	message := broker.Message{Key: []byte(basket), Value: value, Time: barWritten}
 	if alert, ok := record.(*pipeline.Alert); ok {
-		b.alerts = append(b.alerts, message)
-		b.metrics.Alerts.WithLabelValues(basket, string(alert.Kind)).Inc()
-		b.log.Info("alert", "basket", basket, "bar", alert.Time, "kind", alert.Kind, "summary", alert.Summary)
+		r.alerts = append(r.alerts, message)
+		r.metrics.Alerts.WithLabelValues(basket, string(alert.Kind)).Inc()
+		r.log.Info("alert", "basket", basket, "bar", alert.Time, "kind", alert.Kind, "summary", alert.Summary)
 	} else {
-		b.estimates = append(b.estimates, message)
-		b.metrics.Estimates.Inc()
+		r.estimates = append(r.estimates, message)
+		r.metrics.Estimates.Inc()
 	}
 	return err
 }
 
-// flush publishes what is waiting, and only then says so on the board and in the cursors.
-func (b *basketStage) flush(ctx context.Context, last bool) error {
-	if err := b.client.Publish(ctx, b.client.Topics.Alerts, b.alerts); err != nil {
+// flush publishes what is waiting, and only then says so on the board and in the
+// state topic.
+func (r *basketRun) flush(ctx context.Context, last bool) error {
+	if err := r.publish(ctx, r.client.Topics.Alerts, r.alerts); err != nil {
 		return err
 	}
-	if err := b.client.Publish(ctx, b.client.Topics.Estimates, b.estimates); err != nil {
+	if err := r.publish(ctx, r.client.Topics.Estimates, r.estimates); err != nil {
 		return err
 	}
-	if !b.monitor.Through().Equal(b.Board.Through()) {
-		b.Board.Update(b.monitor, b.made)
+	if through := r.monitor.Through(); !through.Equal(r.shown) {
+		r.shown = through
+		r.Board.Update(r.monitor, r.made)
 	}
-	b.alerts, b.estimates, b.made = nil, nil, nil
-	b.metrics.Lag.WithLabelValues(b.client.Topics.Bars, "0").Set(float64(max(0, b.reader.End-b.reader.Offset)))
-	return b.cursors.save(ctx, b.monitor.Through(), last)
+	r.alerts, r.estimates, r.made = nil, nil, nil
+	r.metrics.Lag.WithLabelValues(r.client.Topics.Bars, "0").Set(float64(max(0, r.reader.End-r.next)))
+	if err := r.saveCursors(ctx, last); err != nil {
+		return err
+	}
+	return r.saveCheckpoints(ctx, last)
+}
+
+func (r *basketRun) publish(ctx context.Context, topic string, messages []broker.Message) error {
+	err := r.client.Publish(ctx, topic, messages)
+	if err == nil && len(messages) > 0 {
+		r.metrics.Latency.WithLabelValues("basket").Observe(time.Since(messages[0].Time).Seconds())
+	}
+	return err
 }

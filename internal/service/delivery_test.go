@@ -47,7 +47,7 @@ func (c *cluster) addSink(name, kind string, status int, route ...func(*config.S
 	for _, change := range route {
 		change(&s)
 	}
-	c.config.Sinks = append(c.config.Sinks, s)
+	c.Config.Sinks = append(c.Config.Sinks, s)
 	return r
 }
 
@@ -67,11 +67,11 @@ func (r *receiver) await(t *testing.T, attempt string, times int) {
 // raise writes an alert to the topic, as the basket stage would. Its summary is its id.
 func (c *cluster) raise(id, basket string, age time.Duration, state alerts.State) {
 	a := pipeline.Alert{
-		Header: pipeline.Header{V: 1, Type: "alert", ID: id, Basket: basket}, Config: c.config.Baskets[0].Fingerprint(c.config.Grid),
+		Header: pipeline.Header{V: 1, Type: "alert", ID: id, Basket: basket}, Config: c.Config.Baskets[0].Fingerprint(c.Config.Grid),
 		Alert: alerts.Alert{Time: time.Now().Add(-age), Kind: alerts.Limit, State: state, Severity: alerts.Warning, Summary: id},
 	}
 	value, _ := json.Marshal(a)
-	testkit.Must(c, c.client.Publish(c.Context(), c.client.Topics.Alerts, []broker.Message{{Key: []byte(basket), Value: value}}))
+	testkit.Must(c, c.Publish(c.Context(), c.Topics.Alerts, []broker.Message{{Key: []byte(basket), Value: value}}))
 }
 
 func TestSinksAreIndependentAndCatchUpAfterARestart(t *testing.T) {
@@ -80,7 +80,7 @@ func TestSinksAreIndependentAndCatchUpAfterARestart(t *testing.T) {
 	refusing := c.addSink("refusing", "webhook", http.StatusBadRequest)
 	routed := c.addSink("routed", "webhook", http.StatusOK, func(s *config.Sink) { s.Baskets = []string{"slow"} })
 	ticks := market.Simulate(t, 900) // history, with alerts of its own
-	c.send(ticks)
+	c.Send(ticks)
 	first := c.start()
 	first.await(ticks)
 

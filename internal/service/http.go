@@ -12,24 +12,22 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-// health holds when each stage last heard from Kafka, or nil while it has no share.
 type health struct {
-	barStage, basketStage atomic.Pointer[time.Time]
+	// heard is when the bar stage last heard from Kafka, or nil while it has no share.
+	heard atomic.Pointer[time.Time]
+	// basketStage says that it has a share, and has loaded its baskets.
+	basketStage atomic.Bool
 }
 
 const readyWithin = 10 * time.Second
 
+// problem is empty when the replica is ready.
 func (h *health) problem() string {
-	for _, stage := range []struct {
-		name  string
-		heard *time.Time
-	}{{"bar", h.barStage.Load()}, {"basket", h.basketStage.Load()}} {
-		if stage.heard == nil {
-			return "the " + stage.name + " stage has not joined its group and caught up"
-		}
-		if time.Since(*stage.heard) > readyWithin {
-			return "the " + stage.name + " stage has lost touch with Kafka"
-		}
+	switch heard := h.heard.Load(); {
+	case heard == nil || !h.basketStage.Load():
+		return "the replica has not joined its consumer groups"
+	case time.Since(*heard) > readyWithin:
+		return "the replica has lost touch with Kafka"
 	}
 	return ""
 }

@@ -1,6 +1,11 @@
 package service
 
-import "time"
+import (
+	"context"
+	"time"
+
+	"github.com/fxtail/fxtail/internal/broker"
+)
 
 // idleWatch decides how far a silent partition may report.
 //
@@ -55,4 +60,30 @@ func (s *stillness) lasted(now time.Time, size int64) time.Duration {
 		s.size, s.since = size, now
 	}
 	return now.Sub(s.since)
+}
+
+// closeIdle follows the peers and, if the whole topic is silent, closes the bars
+// whose time has passed.
+func (w *partitionWorker) closeIdle(ctx context.Context, started, frontier time.Time) error {
+	now, through, ticks := w.Now(), w.builder.Through(), w.config.Ticks
+	inStep := !frontier.After(now) && now.Sub(through) < time.Duration(w.config.Grid.Interval)+ticks.Lateness+ticks.IdleAfter &&
+		now.Sub(frontier) < ticks.Lateness+ticks.IdleAfter
+	if target := w.idle.silent(started, frontier, inStep); target.After(through) {
+		w.builder.CloseThrough(target)
+	}
+	if w.builder.Waiting() {
+		ranges, err := w.client.Ranges(ctx, w.client.Topics.Ticks)
+		if err != nil {
+			return err
+		}
+		var size int64
+		for _, r := range ranges {
+			size += r.End
+		}
+		if w.still.lasted(started, size) >= w.idle.after && w.idle.isIdle(started) && ranges[w.partition].End == w.reader.Offset {
+			w.builder.Flush(now.Add(-ticks.Lateness))
+		}
+	}
+	w.collect(broker.Message{Offset: -1}, w.reader.Offset)
+	return nil
 }

@@ -12,7 +12,11 @@ import (
 	"github.com/fxtail/fxtail/pipeline"
 )
 
-const commitEvery = time.Second
+const (
+	commitEvery = time.Second
+	// defaultMaxLead bounds the basket stage's memory when one partition lags.
+	defaultMaxLead = 50_000 // closes
+)
 
 // partitionWorker makes the bars of one tick partition.
 type partitionWorker struct {
@@ -29,13 +33,19 @@ type partitionWorker struct {
 	// late are in bars that it wrote.
 	reread  int64
 	horizon time.Time
-	latest  time.Time // of the ticks used
-	idle    idleWatch
-	still   stillness
+	// A partition is not silent while the times of its used or its late ticks advance.
+	latest, latestLate time.Time
+	active             bool
+	lead               lead
+	idle               idleWatch
+	still              stillness
 
-	bars, rejected []broker.Message // waiting to be written
-	committed      int64
-	committedAt    time.Time
+	// These two are waiting to be written.
+	bars        []wire.Bar
+	rejected    []broker.Message
+	tickWritten time.Time // of the tick that closed the first of those bars
+	committed   int64
+	committedAt time.Time
 }
 
 func (s *Service) newPartitionWorker(share *broker.Share, partition int, ranges []broker.Range, p *peers, last *wire.Bar) (*partitionWorker, error) {
@@ -53,7 +63,9 @@ func (s *Service) newPartitionWorker(share *broker.Share, partition int, ranges 
 	if last != nil {
 		start, w.reread = max(start, last.Resume), last.Read
 		builder.CloseThrough(last.Through)
-		builder.Take()
+		if last.Resume >= 0 { // an added partition has still to say so
+			builder.Take()
+		}
 	}
 	if start < 0 {
 		if start = ranges[partition].First; start > 0 {
@@ -72,7 +84,9 @@ func (w *partitionWorker) run(ctx context.Context) error {
 	defer cancel()
 	for {
 		if err := w.poll(ctx); errors.Is(err, broker.ErrOffsetGone) {
-			return fmt.Errorf("%w; see \"Ticks were removed\" in docs/operations.md", err)
+			if err := w.skipLost(ctx, err); err != nil {
+				return err
+			}
 		} else if err != nil && ctx.Err() == nil {
 			return err
 		}
@@ -86,18 +100,41 @@ func (w *partitionWorker) run(ctx context.Context) error {
 	}
 }
 
+// skipLost moves on to the ticks that Kafka still holds, if the config allows it.
+func (w *partitionWorker) skipLost(ctx context.Context, loss error) error {
+	ranges, err := w.client.Ranges(ctx, w.client.Topics.Ticks)
+	if err != nil {
+		return err
+	}
+	first := ranges[w.partition].First
+	if !w.config.Ticks.SkipLost || first <= w.reader.Offset {
+		return fmt.Errorf("%w; see \"Ticks were removed\" in docs/operations.md", loss)
+	}
+	w.log.Error("skipping ticks that were removed before they were read", "error", loss)
+	w.metrics.Lost.Add(float64(first - w.reader.Offset))
+	lost := pipeline.Tick{Origin: pipeline.Origin{Source: w.tick.Origin.Source, Position: w.reader.Offset}}
+	w.reject(&pipeline.Rejection{Reason: "lost", Detail: loss.Error(), Tick: lost}, nil)
+	w.reader.Offset = first
+	return nil
+}
+
 func (w *partitionWorker) poll(ctx context.Context) error {
+	if w.lead.over(w.peers.slowest(w.partitions)) > w.maxLead {
+		w.idle.interrupt()
+		time.Sleep(10 * time.Millisecond)
+		return nil
+	}
 	// Both are read before the fetch, so that its silence covers them.
 	frontier, started := w.peers.furthest(), time.Now()
-	latest, count := w.latest, 0
-	w.horizon = time.Time{}
+	count := 0
+	w.horizon, w.active = time.Time{}, false
 	caughtUp, err := w.reader.Poll(ctx, min(pollWait, w.idle.after/4), func(m broker.Message) error {
 		count++
 		return w.add(m)
 	})
 	w.metrics.Ticks.Add(float64(count))
 	// Bad or repeated ticks do not break the silence, or they could hold up every basket.
-	if err != nil || !caughtUp || w.latest.After(latest) {
+	if err != nil || !caughtUp || w.active {
 		w.idle.interrupt()
 		return err
 	}
@@ -114,70 +151,40 @@ func (w *partitionWorker) add(m broker.Message) error {
 		w.horizon = w.Now().Add(w.config.Ticks.MaxFuture)
 	}
 	w.builder.Add(&w.tick, w.horizon)
-	used, err := w.collect(m, m.Offset+1)
-	if used && w.tick.Time.After(w.latest) {
-		w.latest = w.tick.Time
+	switch refusal, t := w.collect(m, m.Offset+1), w.tick.Time; {
+	case refusal == "" && t.After(w.latest):
+		w.latest, w.latestLate, w.active = t, time.Time{}, true
+	case refusal == pipeline.Late && t.After(w.latestLate): // as when a producer starts again
+		w.latestLate, w.active = t, true
 	}
-	return err
+	return nil
 }
 
-// collect queues what the builder has made, and reports whether it kept the tick in m.
-func (w *partitionWorker) collect(m broker.Message, read int64) (used bool, err error) {
+// collect queues what the builder has made, and returns why it refused the tick in m, if it did.
+func (w *partitionWorker) collect(m broker.Message, read int64) (refusal pipeline.Reason) {
 	bars, rejections := w.builder.Take()
-	used = true
 	for i := range rejections {
 		r := &rejections[i]
 		var input []byte
 		if r.Tick.Origin.Position == m.Offset {
-			used, input = false, m.Value
+			refusal, input = r.Reason, m.Value
 		}
 		if r.Reason != pipeline.Late || r.Tick.Origin.Position >= w.reread {
 			w.reject(r, input)
 		}
 	}
 	for _, bar := range bars {
-		bar.Resume = min(bar.Resume, read)
-		value, err := wire.EncodeBar(&wire.Bar{Bar: bar, Partition: w.partition, Partitions: w.partitions, Read: max(read, w.reread)})
-		if err != nil {
-			return used, err
+		if bar.Resume = min(bar.Resume, read); len(w.bars) == 0 {
+			w.tickWritten = m.Time
 		}
-		w.bars = append(w.bars, broker.Message{Value: value})
-		if len(bar.Closes) > 0 {
-			w.metrics.Bars.Inc()
-		}
+		w.bars = append(w.bars, wire.Bar{Bar: bar, Partition: w.partition, Read: max(read, w.reread)})
 	}
-	return used, nil
+	return refusal
 }
 
 func (w *partitionWorker) reject(r *pipeline.Rejection, input []byte) {
 	w.metrics.Rejected.WithLabelValues(string(r.Reason)).Inc()
 	w.rejected = append(w.rejected, broker.Message{Key: []byte(r.Reason), Value: wire.EncodeRejected(r, string(input))})
-}
-
-// closeIdle follows the peers and, if the whole topic is silent, closes the bars
-// whose time has passed.
-func (w *partitionWorker) closeIdle(ctx context.Context, started, frontier time.Time) error {
-	now, through, ticks := w.Now(), w.builder.Through(), w.config.Ticks
-	inStep := !frontier.After(now) && now.Sub(through) < time.Duration(w.config.Grid.Interval)+ticks.Lateness+ticks.IdleAfter &&
-		now.Sub(frontier) < ticks.Lateness+ticks.IdleAfter
-	if target := w.idle.silent(started, frontier, inStep); target.After(through) {
-		w.builder.CloseThrough(target)
-	}
-	if w.builder.Waiting() {
-		ranges, err := w.client.Ranges(ctx, w.client.Topics.Ticks)
-		if err != nil {
-			return err
-		}
-		var size int64
-		for _, r := range ranges {
-			size += r.End
-		}
-		if w.still.lasted(started, size) >= w.idle.after && w.idle.isIdle(started) && ranges[w.partition].End == w.reader.Offset {
-			w.builder.Flush(now.Add(-ticks.Lateness))
-		}
-	}
-	_, err := w.collect(broker.Message{Offset: -1}, w.reader.Offset)
-	return err
 }
 
 // write puts rejections first: once a bar is written, earlier late ticks are not
@@ -186,8 +193,32 @@ func (w *partitionWorker) write(ctx context.Context) error {
 	if err := w.client.Publish(ctx, w.client.Topics.Rejected, w.rejected); err != nil {
 		return err
 	}
-	err := w.client.Append(ctx, w.client.Topics.Bars, 0, w.bars)
-	w.bars, w.rejected = nil, nil
+	if w.rejected = nil; len(w.bars) == 0 {
+		return nil
+	}
+	// Ticks that were just read may have been sent after partitions were added.
+	partitions, err := w.client.Partitions(ctx, w.client.Topics.Ticks)
+	if err != nil {
+		return err
+	}
+	w.partitions = max(w.partitions, partitions)
+	messages := make([]broker.Message, len(w.bars))
+	for i := range w.bars {
+		bar := &w.bars[i]
+		bar.Partitions = w.partitions
+		if messages[i].Value, err = wire.EncodeBar(bar); err != nil {
+			return err
+		}
+		if len(bar.Closes) > 0 {
+			w.lead.add(&bar.Bar)
+			w.metrics.Bars.Inc()
+		}
+	}
+	w.bars = nil
+	err = w.client.Append(ctx, w.client.Topics.Bars, 0, messages)
+	if !w.tickWritten.IsZero() {
+		w.metrics.Latency.WithLabelValues("bar").Observe(time.Since(w.tickWritten).Seconds())
+	}
 	return err
 }
 

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/fxtail/fxtail/internal/broker"
 	"github.com/fxtail/fxtail/internal/wire"
+	"github.com/fxtail/fxtail/pipeline"
 )
 
 // pollWait is the longest that a fetch waits when nothing else is due.
@@ -19,33 +21,47 @@ type peers struct {
 	reader *broker.Reader
 
 	mu       sync.Mutex
-	frontier time.Time // the furthest that any partition has reported
+	frontier time.Time         // the furthest that any partition has reported
+	through  map[int]time.Time // by partition
 }
 
 // scanBarLog reads the bars topic backwards until it has the last report of each
-// owned partition. Those reports, not the group's offsets, say where to resume:
-// they cannot disagree with the bars that were written.
-func (s *Service) scanBarLog(ctx context.Context, owned []int) (*peers, map[int]*wire.Bar, error) {
+// partition. Those reports, not the group's offsets, say where to resume: they
+// cannot disagree with the bars that were written.
+//
+// Rows have been completed without a partition that was added later. It is given a
+// report through the last bar that did not count it, so that older ticks are late.
+func (s *Service) scanBarLog(ctx context.Context, partitions int) (*peers, []*wire.Bar, error) {
 	topic := s.client.Topics.Bars
 	ranges, err := s.client.Ranges(ctx, topic)
 	if err != nil {
 		return nil, nil, err
 	}
-	p := &peers{reader: s.client.NewReader(topic, 0, ranges[0].End)}
-	last := map[int]*wire.Bar{}
-	missing := func(partition int) bool { return last[partition] == nil }
-	for end, step := ranges[0].End, int64(256); end > ranges[0].First && slices.ContainsFunc(owned, missing); step *= 4 {
+	p := &peers{reader: s.client.NewReader(topic, 0, ranges[0].End), through: map[int]time.Time{}}
+	last, uncounted := make([]*wire.Bar, partitions), make([]*wire.Bar, partitions)
+	keepLater := func(kept **wire.Bar, bar *wire.Bar) { // a replica that has lost a partition may still add an older report
+		if *kept == nil || bar.Through.After((*kept).Through) {
+			*kept = bar
+		}
+	}
+	for end, step := ranges[0].End, int64(256); end > ranges[0].First && slices.Contains(last, nil); step *= 4 {
 		from := max(ranges[0].First, end-step)
 		err := s.client.NewReader(topic, 0, from).ReadTo(ctx, end, func(m broker.Message) error {
 			bar, err := p.note(m)
-			// A replica that has lost a partition may still add an older report.
-			if bar != nil && (missing(bar.Partition) || bar.Through.After(last[bar.Partition].Through)) {
-				last[bar.Partition] = bar
+			if bar == nil || bar.Partition >= partitions {
+				return err
 			}
-			return err
+			keepLater(&last[bar.Partition], bar)
+			for added := bar.Partitions; added < partitions; added++ {
+				keepLater(&uncounted[added], &wire.Bar{Bar: pipeline.Bar{Through: bar.Through, Resume: -1}})
+			}
+			return nil
 		})
 		if err != nil {
 			return nil, nil, err
+		}
+		for i := range last {
+			last[i] = cmp.Or(last[i], uncounted[i])
 		}
 		end = from
 	}
@@ -64,6 +80,9 @@ func (p *peers) note(m broker.Message) (*wire.Bar, error) {
 	defer p.mu.Unlock()
 	if bar.Through.After(p.frontier) {
 		p.frontier = bar.Through
+	}
+	if bar.Through.After(p.through[bar.Partition]) {
+		p.through[bar.Partition] = bar.Through
 	}
 	return bar, nil
 }
@@ -88,4 +107,40 @@ func (p *peers) furthest() time.Time {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.frontier
+}
+
+// slowest returns how far all of the partitions have reported.
+func (p *peers) slowest(partitions int) time.Time {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	slowest := p.frontier
+	for partition := range partitions {
+		if through := p.through[partition]; through.Before(slowest) {
+			slowest = through
+		}
+	}
+	return slowest
+}
+
+// lead counts the closes that a partition has written and the basket stage must
+// hold until slower partitions catch up.
+type lead struct {
+	bars   []leadingBar // oldest first
+	closes int
+}
+
+type leadingBar struct {
+	time   time.Time
+	closes int
+}
+
+func (l *lead) add(bar *pipeline.Bar) {
+	l.bars, l.closes = append(l.bars, leadingBar{bar.Through, len(bar.Closes)}), l.closes+len(bar.Closes)
+}
+
+func (l *lead) over(slowest time.Time) int {
+	for len(l.bars) > 0 && !l.bars[0].time.After(slowest) {
+		l.bars, l.closes = l.bars[1:], l.closes-l.bars[0].closes
+	}
+	return l.closes
 }

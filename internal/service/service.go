@@ -34,6 +34,7 @@ type Service struct {
 	client  *broker.Client
 	metrics *metrics.Metrics
 	health  health
+	maxLead int
 	sinks   []*sink.Sink
 	baskets map[string]basketKey
 }
@@ -42,6 +43,7 @@ type Service struct {
 type basketKey struct {
 	grid        pipeline.Grid
 	fingerprint string
+	order       int // in the config
 }
 
 // New returns a service that has not started. It fails if a secret cannot be read.
@@ -50,16 +52,17 @@ func New(c *config.Config, log *slog.Logger) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Service{Now: time.Now, Board: board.New(c.Baskets), config: c, log: log, sinks: sinks, baskets: map[string]basketKey{}}
-	for _, b := range c.Baskets {
-		s.baskets[b.Name] = basketKey{pipeline.Grid{Calendar: c.Grid.Calendar, Interval: cmp.Or(b.Interval, c.Grid.Interval)}, b.Fingerprint(c.Grid)}
+	s := &Service{Now: time.Now, Board: board.New(c.Baskets), config: c, log: log, maxLead: defaultMaxLead, sinks: sinks, baskets: map[string]basketKey{}}
+	for i, b := range c.Baskets {
+		s.baskets[b.Name] = basketKey{pipeline.Grid{Calendar: c.Grid.Calendar, Interval: cmp.Or(b.Interval, c.Grid.Interval)}, b.Fingerprint(c.Grid), i}
 	}
 	var names []string
 	for _, to := range sinks {
 		names = append(names, to.Name)
 	}
-	s.client, s.metrics = broker.New(c.Kafka, log), metrics.New(s.Board, names)
-	return s, nil
+	s.metrics = metrics.New(s.Board, names)
+	s.client, err = broker.New(c.Kafka, log)
+	return s, err
 }
 
 // Run serves HTTP on listener and runs both stages. It returns nil once ctx has
@@ -71,6 +74,9 @@ func (s *Service) Run(ctx context.Context, listener net.Listener) error {
 	group.Go(func() error {
 		topics := s.client.Topics
 		if err := s.client.EnsureTopics(running, topics.All()...); err != nil {
+			return err
+		}
+		if err := s.client.CheckTopics(running); err != nil {
 			return err
 		}
 		group.Go(func() error { return s.client.RunGroup(running, "bar-stage", topics.Ticks, s.runBarStage) })

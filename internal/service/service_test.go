@@ -18,47 +18,50 @@ func TestKafkaGivesTheSameBytesAsReplay(t *testing.T) {
 	c, ticks := newCluster(t), market.Simulate(t, 900)
 	r := c.start()
 	r.awaitReady() // the backfill must not find partitions that have given up waiting
-	c.send(ticks)
+	c.Send(ticks)
 	r.await(ticks)
 	c.sameAsReplay(ticks)
 
-	ranges, err := c.client.Ranges(t.Context(), c.client.Topics.Ticks)
+	ranges, err := c.Ranges(t.Context(), c.Topics.Ticks)
 	testkit.Must(t, err)
 	if used := len(slices.DeleteFunc(slices.Clone(ranges), func(r broker.Range) bool { return r.End == 0 })); used < 2 || used == len(ranges) {
 		t.Errorf("the test needs several partitions with ticks and one without, and has %v", ranges)
 	}
-	if rejected := c.read(c.client.Topics.Rejected); len(rejected) > 0 {
+	if rejected := c.Read(c.Topics.Rejected); len(rejected) > 0 {
 		t.Errorf("rejected: %v", rejected[0])
 	}
 }
 
 func TestACleanRestartLosesAndRepeatsNothing(t *testing.T) {
 	c, ticks := newCluster(t), market.Simulate(t, 900)
-	c.config.Ticks.IdleAfter = time.Hour // so the cut, within a bar, is not taken for its end
+	c.Config.Ticks.IdleAfter = time.Hour // so the cut, within a bar, is not taken for its end
 	const cut = 500*8 + 3
 	c.fillEveryPartition(ticks[:cut])
 	first := c.start()
 	first.await(ticks[:cut-24])
 	testkit.Must(t, first.stop())
 
-	c.config.Ticks.IdleAfter = time.Second
+	c.Config.Ticks.IdleAfter = time.Second
 	c.fillEveryPartition(ticks[cut:])
 	c.start().await(ticks)
 	c.sameAsReplay(ticks)
-	if rejected := c.read(c.client.Topics.Rejected); len(rejected) > 0 {
+	if n := strings.Count(c.logged.String(), "restored a basket"); n != len(c.Config.Baskets) {
+		t.Errorf("%d baskets were restored", n)
+	}
+	if rejected := c.Read(c.Topics.Rejected); len(rejected) > 0 {
 		t.Errorf("rejected: %v", rejected[0])
 	}
 }
 
 // fillEveryPartition deals the ticks out in turn, as a producer without keys would.
 func (c *cluster) fillEveryPartition(ticks market.Ticks) {
-	byPartition := make([][]broker.Message, c.config.Kafka.TickPartitions)
+	byPartition := make([][]broker.Message, c.Config.Kafka.TickPartitions)
 	for i := range ticks {
 		p := i % len(byPartition)
 		byPartition[p] = append(byPartition[p], broker.Message{Value: wire.AppendTick(nil, &ticks[i])})
 	}
 	for p, messages := range byPartition {
-		testkit.Must(c, c.client.Append(c.Context(), c.client.Topics.Ticks, p, messages))
+		testkit.Must(c, c.Append(c.Context(), c.Topics.Ticks, p, messages))
 	}
 }
 
@@ -78,16 +81,16 @@ func TestBadTicksAreAccountedForAndChangeNothing(t *testing.T) {
 		{`{"pair":"EURUSD","time":"2024-03-01T16:00:00Z","price":"1.1"}`, pipeline.Late},
 		{`{"pair":"EURUSD","time":"2025-03-05T00:00:00Z","price":"1.1"}`, pipeline.Future},
 	}
-	c.send(ticks[:800])
+	c.Send(ticks[:800])
 	for _, b := range bad {
-		testkit.Must(t, c.client.Publish(t.Context(), c.client.Topics.Ticks, []broker.Message{{Key: []byte("EURUSD"), Value: []byte(b.message)}}))
+		testkit.Must(t, c.Publish(t.Context(), c.Topics.Ticks, []broker.Message{{Key: []byte("EURUSD"), Value: []byte(b.message)}}))
 	}
-	c.send(ticks[800:])
+	c.Send(ticks[800:])
 	r := c.start()
 	r.await(ticks)
 	c.sameAsReplay(ticks)
 
-	rejected := testkit.Lines[wire.Rejected](t, []byte(strings.Join(c.read(c.client.Topics.Rejected), "\n")))
+	rejected := testkit.Lines[wire.Rejected](t, []byte(strings.Join(c.Read(c.Topics.Rejected), "\n")))
 	if len(rejected) != len(bad) {
 		t.Fatalf("rejected %+v", rejected)
 	}
@@ -106,7 +109,7 @@ func TestBadTicksAreAccountedForAndChangeNothing(t *testing.T) {
 
 func TestMetricsShowWarmUpAndThenResults(t *testing.T) {
 	c, ticks := newCluster(t), market.Simulate(t, 300)
-	c.send(ticks)
+	c.Send(ticks)
 	r := c.start()
 	r.await(ticks)
 	_, page := r.get("/metrics")
@@ -122,7 +125,7 @@ func TestMetricsShowWarmUpAndThenResults(t *testing.T) {
 
 func TestHealthyButNotReadyWithoutKafka(t *testing.T) {
 	c := newCluster(t)
-	c.config.Kafka.Brokers = []string{testkit.SilentServer(t)}
+	c.Config.Kafka.Brokers = []string{testkit.SilentServer(t)}
 	r := c.start()
 	health, _ := r.get("/healthz")
 	if ready, why := r.get("/readyz"); health != http.StatusOK || ready != http.StatusServiceUnavailable {
@@ -134,7 +137,7 @@ func TestHealthyButNotReadyWithoutKafka(t *testing.T) {
 func TestTwoReplicasShareTheWork(t *testing.T) {
 	c, ticks := newCluster(t), market.Simulate(t, 900)
 	first := c.start()
-	c.send(ticks[:400*8])
+	c.Send(ticks[:400*8])
 	first.await(ticks[:400*8])
 	second := c.start()
 	owned := func(r *replica) int {
@@ -143,10 +146,10 @@ func TestTwoReplicasShareTheWork(t *testing.T) {
 	}
 	testkit.Eventually(t, "each basket has one owner, and each replica a basket", func() bool {
 		a, b := owned(first), owned(second)
-		return a > 0 && b > 0 && a+b == len(c.config.Baskets)
+		return a > 0 && b > 0 && a+b == len(c.Config.Baskets)
 	})
-	c.send(ticks[400*8:])
+	c.Send(ticks[400*8:])
 	first.await(ticks)
 	second.await(ticks)
-	c.sameAsReplayByBasket(ticks)
+	c.SameByBasket(ticks.Records(t, c.Config))
 }

@@ -65,7 +65,7 @@ func DecodeBar(message []byte) (*Bar, error) {
 	if in.V > barVersion {
 		return nil, fmt.Errorf("a bar has format %d, and this release reads up to %d: %w", in.V, barVersion, ErrNewerFormat)
 	}
-	if err != nil || in.V < 1 || in.Through.IsZero() {
+	if err != nil || in.V < 1 || in.Through.IsZero() || in.Partition < 0 || in.Partition >= in.Partitions {
 		return nil, fmt.Errorf("%s is not a bar that fxtail wrote", parse.Quote(string(message)))
 	}
 	b := &Bar{Partition: in.Partition, Partitions: in.Partitions, Read: in.Read}

@@ -27,7 +27,7 @@ const maxRejectedInput = 4 << 10
 // EncodeRejected describes a rejection. Without input, the tick as it was
 // understood stands in for it.
 func EncodeRejected(r *pipeline.Rejection, input string) []byte {
-	if input == "" && r.Reason != pipeline.Malformed {
+	if input == "" && r.Reason != pipeline.Malformed && r.Tick.Pair != "" {
 		input = string(AppendTick(nil, &r.Tick))
 	}
 	origin := r.Tick.Origin

@@ -1,0 +1,142 @@
+package service
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fxtail/fxtail/internal/board"
+	"github.com/fxtail/fxtail/internal/testkit"
+	"github.com/fxtail/fxtail/internal/testkit/market"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/checkpoint-v1.json, which must never be done once that format is released")
+
+func store(stored map[string][]byte, c *checkpoint, parts int) {
+	for _, m := range c.messages("usd")[:parts] {
+		stored[string(m.Key)] = m.Value
+	}
+}
+
+func TestTheNewestWholeCheckpointIsFound(t *testing.T) {
+	large := func(slot int, offset int64) *checkpoint {
+		c := &checkpoint{slot: slot, monitor: bytes.Repeat([]byte{byte(offset)}, 2*checkpointPart), board: []byte("{}")}
+		c.Fingerprint, c.Offset = "f", offset
+		return c
+	}
+	stored := map[string][]byte{}
+	expect := func(offset int64, problem string) {
+		t.Helper()
+		c, err := findCheckpoint(stored, "usd", "f")
+		if err != nil && (problem == "" || !strings.Contains(err.Error(), problem)) ||
+			err == nil && (c.Offset != offset || !bytes.Equal(c.monitor, large(0, offset).monitor) || string(c.board) != "{}") {
+			t.Errorf("want offset %d or %q, and got error %v", offset, problem, err)
+		}
+	}
+	expect(0, "no checkpoint")
+	store(stored, large(1, 10), 2)
+	expect(0, "half-written")
+	store(stored, large(1, 10), 3)
+	store(stored, large(0, 20), 3)
+	expect(20, "")
+	store(stored, large(1, 30), 1)
+	expect(20, "")
+	stored[checkpointKey("usd", 0, 1)][1000]++
+	delete(stored, checkpointKey("usd", 1, 0))
+	expect(0, "damaged")
+}
+
+// reports makes the bars of two partitions, the second a little behind the first.
+func reports(t *testing.T, grid pipeline.Grid) (push []func(*pipeline.Monitor) []pipeline.Record) {
+	var builders [2]*pipeline.BarBuilder
+	for p := range builders {
+		builders[p], _ = pipeline.NewBarBuilder(grid, time.Duration(p)*3*time.Minute)
+	}
+	for i, tick := range market.Simulate(t, 700) {
+		builders[i%2].Add(&tick, time.Time{})
+		bars, _ := builders[i%2].Take()
+		for _, bar := range bars {
+			push = append(push, func(m *pipeline.Monitor) []pipeline.Record {
+				records, err := m.Push(&bar, i%2, 2)
+				testkit.Must(t, err)
+				return records
+			})
+		}
+	}
+	return push
+}
+
+func TestRestoredBasketsCarryOnExactly(t *testing.T) {
+	c := market.Config(t, "")
+	c.Baskets[0].Alerting.Limit, c.Baskets[1].Filter.Order.MA = 0.2, 1
+	c.Baskets = append(c.Baskets, c.Baskets[0])
+	c.Baskets[3].Name = "twin" // it shares every series
+	original, _ := pipeline.NewMonitor(c.Grid, c.Baskets)
+	restored, _ := pipeline.NewMonitor(c.Grid, c.Baskets)
+	var got, want []pipeline.Record
+	for i, push := range reports(t, c.Grid) {
+		want, got = append(want, push(original)...), append(got, push(restored)...)
+		if i%97 != 0 {
+			continue
+		}
+		previous := restored
+		for j, b := range c.Baskets {
+			snapshot, err := previous.Snapshot(b.Name)
+			testkit.Must(t, err)
+			one, err := pipeline.RestoreMonitor(c.Grid, b, snapshot)
+			if testkit.Must(t, err); j == 0 {
+				restored = one
+			} else {
+				testkit.Must(t, restored.Absorb(one))
+			}
+		}
+	}
+	market.Same(t, market.Lines(t, got, nil), market.Lines(t, want, nil))
+}
+
+// The fixture holds the messages of a checkpoint, by key, made after 900 reports.
+func TestVersion1CheckpointsStayReadable(t *testing.T) {
+	const path, at = "internal/service/testdata/checkpoint-v1.json", 900
+	c := market.Config(t, "")
+	c.Baskets = c.Baskets[:1]
+	fingerprint, pushes := c.Baskets[0].Fingerprint(c.Grid), reports(t, c.Grid)
+	fresh, _ := pipeline.NewMonitor(c.Grid, c.Baskets)
+	shown := board.New(c.Baskets)
+	for _, push := range pushes[:at] {
+		shown.Update(fresh, push(fresh))
+	}
+	stored := map[string][]byte{}
+	if *writeFixture {
+		saved := &checkpoint{board: shown.Snapshot("usd")}
+		saved.Fingerprint, saved.Offset = fingerprint, at
+		saved.monitor, _ = fresh.Snapshot("usd")
+		store(stored, saved, 1)
+		content, _ := json.Marshal(stored)
+		testkit.Must(t, os.WriteFile(testkit.Path(t, path), content, 0o600))
+	}
+
+	testkit.Must(t, json.Unmarshal(testkit.Read(t, path), &stored))
+	found, err := findCheckpoint(stored, "usd", fingerprint)
+	testkit.Must(t, err)
+	restored, err := pipeline.RestoreMonitor(c.Grid, c.Baskets[0], found.monitor)
+	testkit.Must(t, err)
+	var got, want []string
+	for _, push := range pushes[at:] { // ids, since the last digits of a fit depend on the processor
+		for _, r := range push(restored) {
+			got = append(got, r.Head().ID)
+		}
+		for _, r := range push(fresh) {
+			want = append(want, r.Head().ID)
+		}
+	}
+	market.Same(t, got, want)
+	other := board.New(c.Baskets)
+	if other.Restore("usd", found.board); len(other.Baskets()[0].History["upper"]) != len(shown.Baskets()[0].History["upper"]) {
+		t.Error("the board's history was not restored")
+	}
+}

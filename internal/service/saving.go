@@ -1,0 +1,75 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/fxtail/fxtail/internal/broker"
+)
+
+// checkpointRest is how many times as long as a checkpoint took must pass before
+// the next, so that they take a small share of a backfill.
+const checkpointRest = 10
+
+func (r *basketRun) saveCursors(ctx context.Context, last bool) error {
+	if !last && time.Now().Before(r.cursorsDue) {
+		return nil
+	}
+	r.cursorsDue = time.Now().Add(commitEvery)
+	byPartition := map[int][]broker.Message{}
+	for _, o := range r.active {
+		if o.behind {
+			o.cursor.Through, o.behind = r.monitor.Through(), false
+			value, _ := json.Marshal(o.cursor) // the time came from JSON
+			byPartition[o.partition] = append(byPartition[o.partition], broker.Message{Key: []byte(cursorKey(o.config.Name)), Value: value})
+		}
+	}
+	for partition, messages := range byPartition {
+		if err := r.client.Append(ctx, r.client.Topics.State, partition, messages); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// saveCheckpoints saves one basket that is due, so that no bar waits for many. At
+// the end it saves as many as it has time for.
+func (r *basketRun) saveCheckpoints(ctx context.Context, last bool) error {
+	if last {
+		for _, o := range r.active {
+			if o.checkpointed < r.next && r.saveCheckpoint(ctx, o) != nil {
+				break
+			}
+		}
+		return nil
+	}
+	oldest := r.active[0]
+	for _, o := range r.active {
+		if o.checkpointed < oldest.checkpointed {
+			oldest = o
+		}
+	}
+	began := time.Now()
+	if r.next-oldest.checkpointed < int64(r.config.Kafka.CheckpointEvery) || began.Before(r.checkpointDue) {
+		return nil
+	}
+	err := r.saveCheckpoint(ctx, oldest)
+	r.checkpointDue = time.Now().Add(min(checkpointRest*time.Since(began), time.Minute))
+	return err
+}
+
+func (r *basketRun) saveCheckpoint(ctx context.Context, o *owned) (err error) {
+	name := o.config.Name
+	c := checkpoint{slot: (o.slot + 1) % checkpointSlots, board: r.Board.Snapshot(name)}
+	c.Fingerprint, c.Offset, c.LastBar = o.cursor.Fingerprint, r.next, checksum(r.lastBar)
+	if c.monitor, err = r.monitor.Snapshot(name); err != nil {
+		return err
+	}
+	if err := r.client.Append(ctx, r.client.Topics.State, o.partition, c.messages(name)); err != nil {
+		return err
+	}
+	o.checkpointed, o.slot = c.Offset, c.slot
+	r.metrics.Checkpoints.Inc()
+	return nil
+}
