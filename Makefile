@@ -16,7 +16,7 @@ build: ## Build fxtail, producer and consumer into bin/
 	go build -o bin/ ./cmd/...
 
 demo: build ## Stream the ECB's rates through an embedded broker; ARGS=--serve keeps it up
-	@bin/fxtail demo $(ARGS)
+	@bin/fxtail demo --report bin/report.html $(ARGS)
 
 test: ## Run the tests that need only Go
 	go test $(RACE) ./...

@@ -3,7 +3,6 @@
 package alerts
 
 import (
-	"strings"
 	"time"
 
 	"github.com/fxtail/fxtail/estimators"
@@ -107,16 +106,4 @@ func (b Basket) moves(tail estimators.Tail) string {
 	default:
 		return "sharp falls"
 	}
-}
-
-func inWords(items []string) string {
-	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " and " + items[last]
-	}
-	return strings.Join(items, "")
-}
-
-// when leaves out the clock for daily bars.
-func when(t time.Time) string {
-	return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04 UTC"), " 00:00 UTC")
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // history keeps the levels of recent bars, to describe a change once it is found.
@@ -103,7 +104,7 @@ func (d *RegimeDetector) describe(t time.Time, w *tailWatch) Alert {
 	a.LambdaBefore, a.LambdaSince = before.lambda(), since.lambda()
 	a.Pairs = drivers(d.basket.Pairs, before, since, sign)
 	a.Summary = fmt.Sprintf("Since about %s, %s come together %s often: when one pair has one, %.1f of the %d do, against %.1f before, led by %s.",
-		when(a.Onset), d.basket.moves(w.tail), verb, since.together, h.pairs, before.together, inWords(a.Pairs))
+		words.Time(a.Onset), d.basket.moves(w.tail), verb, since.together, h.pairs, before.together, words.List(a.Pairs))
 	return a
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // QualityWatch raises a data_quality alert when a problem with the input
@@ -23,7 +25,7 @@ func (w *QualityWatch) Stale(t time.Time, pair string, stale bool, last time.Tim
 		case last.IsZero():
 			return pair + " has had no price, quoted or derived, so the basket is waiting for it."
 		}
-		return fmt.Sprintf("%s has had no price since %s, so the basket is paused until it returns.", pair, when(last))
+		return fmt.Sprintf("%s has had no price since %s, so the basket is paused until it returns.", pair, words.Time(last))
 	})
 }
 
@@ -54,7 +56,7 @@ func (w *QualityWatch) Diagnostics(t time.Time, pair string, failures []string) 
 		if len(failures) == 0 {
 			return fmt.Sprintf("The volatility filter of %s passes its diagnostics again.", pair)
 		}
-		return fmt.Sprintf("The volatility filter of %s fits poorly: %s.", pair, inWords(failures))
+		return fmt.Sprintf("The volatility filter of %s fits poorly: %s.", pair, words.List(failures))
 	})
 }
 
@@ -72,7 +74,7 @@ func (w *QualityWatch) Triangle(t time.Time, pairs []string) []Alert {
 
 // TriangleSummary says what is wrong with pairs that form a loop of currencies.
 func TriangleSummary(pairs []string) string {
-	return inWords(pairs) + " form a currency triangle, so they are dependent by construction and Λ says little about the market."
+	return words.List(pairs) + " form a currency triangle, so they are dependent by construction and Λ says little about the market."
 }
 
 // Firing returns the alerts that have not been resolved, oldest first.

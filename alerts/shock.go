@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // ShockRule says what counts as a joint shock: more than Share of the pairs, and
@@ -74,6 +75,6 @@ func (b Basket) describeShock(t time.Time, tail estimators.Tail, shocked []int, 
 		}
 		moves = append(moves, fmt.Sprintf("%s %+.*f%%", b.Pairs[j], digits, 100*move))
 	}
-	a.Summary = fmt.Sprintf("%d of the %d pairs had %s in the same bar: %s.", len(shocked), len(b.Pairs), b.moves(tail), inWords(moves))
+	a.Summary = fmt.Sprintf("%d of the %d pairs had %s in the same bar: %s.", len(shocked), len(b.Pairs), b.moves(tail), words.List(moves))
 	return a
 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-const riskPoints = 1 << 15
+const riskPoints = 1 << 14
 
 // Exposure turns one column's residual z into money: Position·(exp(Mean + Scale·z) − 1).
 type Exposure struct {
@@ -71,10 +71,21 @@ func (s *Sample) Risk(exposures []Exposure, confidence float64) (Risk, error) {
 	return r, nil
 }
 
-// tailOf sorts losses.
 func tailOf(losses []float64, confidence float64) (valueAtRisk, shortfall float64) {
-	slices.Sort(losses)
 	mass := (1 - confidence) * float64(len(losses))
-	worst := losses[len(losses)-int(math.Ceil(mass-1e-9)):]
+	worst := largest(losses, int(math.Ceil(mass-1e-9)))
 	return worst[0], (floats.Sum(worst[1:]) + worst[0]*(mass-float64(len(worst)-1))) / mass
+}
+
+// largest returns the count largest values, in rising order. It sorts only those
+// above a cut-off guessed from the first few, unless they are too few.
+func largest(values []float64, count int) []float64 {
+	first := slices.Sorted(slices.Values(values[:(len(values)+15)/16]))
+	cutOff := first[max(0, len(first)-count/4-5)]
+	kept := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return v < cutOff })
+	if len(kept) < count {
+		kept = slices.Clone(values)
+	}
+	slices.Sort(kept)
+	return kept[len(kept)-count:]
 }

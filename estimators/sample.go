@@ -157,6 +157,18 @@ func (s *Sample) Rows() int { return s.n }
 // Columns returns d.
 func (s *Sample) Columns() int { return s.d }
 
+// Quantiles returns the ranks over n + 1, by column, with the tail's most extreme
+// value nearest to 1.
+func (s *Sample) Quantiles() [][]float64 {
+	quantiles := make([][]float64, s.d)
+	for j, column := range s.depth {
+		for _, depth := range column {
+			quantiles[j] = append(quantiles[j], 1-float64(depth)/float64(s.n+1))
+		}
+	}
+	return quantiles
+}
+
 // Upper returns the same data, ranked towards the upper tail.
 func (s *Sample) Upper() *Sample { return s.towards(1) }
 

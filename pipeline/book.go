@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/cockroachdb/apd/v3"
 
@@ -66,6 +67,16 @@ func (r *route) legs() []leg {
 // isDoubted reports whether the latest price of a leg was passed over.
 func (r *route) isDoubted() bool {
 	return slices.ContainsFunc(r.legs(), func(l leg) bool { return l.quote.doubted != 0 })
+}
+
+// lastTick is that of the leg that has been quiet for longest.
+func (r *route) lastTick() (t time.Time) {
+	for i, l := range r.legs() {
+		if i == 0 || l.quote.Time.Before(t) {
+			t = l.quote.Time
+		}
+	}
+	return t
 }
 
 // age returns how many bars ago the newest and the oldest leg were quoted.

@@ -57,6 +57,19 @@ func (h *History) Close() []Rejection {
 	return rejected
 }
 
+// Replay closes the history, and returns the records that a [Monitor] would have made of it.
+func (h *History) Replay(b Basket) (records []Record, err error) {
+	grid := h.builder.grid
+	m, err := NewMonitor(grid, []Basket{b})
+	h.Close()
+	for i := 0; err == nil && i < len(h.rows); i++ {
+		var made []Record
+		made, err = m.Push(&Bar{Grid: grid, Time: unix(h.rows[i].label), Closes: h.rows[i].closes}, 0, 1)
+		records = append(records, made...)
+	}
+	return records, err
+}
+
 // pairHistory is one pair's returns over a History.
 type pairHistory struct {
 	pair        Pair

@@ -25,9 +25,11 @@ type BasketStatus struct {
 type PairStatus struct {
 	Pair Pair `json:"pair"`
 	// LastPrice labels the newest bar with a price. It is zero before the first.
-	LastPrice time.Time     `json:"last_price,omitzero"`
-	Stale     bool          `json:"stale"`
-	Fit       filter.Status `json:"fit"`
+	LastPrice time.Time `json:"last_price,omitzero"`
+	// LastTick is the time of the last tick behind that price: for a cross, of its quieter leg.
+	LastTick time.Time     `json:"last_tick,omitzero"`
+	Stale    bool          `json:"stale"`
+	Fit      filter.Status `json:"fit"`
 	// FailedDiagnostics describes what the filter's last good fit has left undone.
 	FailedDiagnostics []string `json:"failed_diagnostics,omitempty"`
 	// Volatility is the forecast standard deviation of the next return, before
@@ -60,7 +62,7 @@ func (b *basket) status() BasketStatus {
 		}
 		burnIn = max(burnIn, needs)
 		status.Pairs = append(status.Pairs, PairStatus{
-			Pair: s.pair, LastPrice: s.lastPriced(), Stale: s.stale(),
+			Pair: s.pair, LastPrice: s.lastPriced(), LastTick: s.route.lastTick(), Stale: s.stale(),
 			Fit: s.filter.Status(), FailedDiagnostics: s.failures, Volatility: s.filter.Forecast().Volatility,
 		})
 	}

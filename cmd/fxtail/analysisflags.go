@@ -29,6 +29,10 @@ type analysisFlags struct {
 	positions   map[string]string
 	seasonality string
 	residuals   bool
+
+	// prepare, if set, may add to the spec once the pairs are known.
+	prepare func(*pipeline.AnalysisSpec, []pipeline.Pair)
+	history *pipeline.History // once prices have been read
 }
 
 func addAnalysisFlags(cmd *cobra.Command) *analysisFlags {
@@ -202,6 +206,12 @@ func (f *analysisFlags) analyzePrices(inputs []string) (*pipeline.Analysis, erro
 	if err != nil {
 		return nil, err
 	}
+	if len(f.spec.Pairs) == 0 {
+		f.spec.Pairs = history.Pairs()
+	}
+	if f.history = history; f.prepare != nil {
+		f.prepare(&f.spec, f.spec.Pairs)
+	}
 	return pipeline.Analyze(history, f.spec)
 }
 
@@ -223,6 +233,9 @@ func (f *analysisFlags) analyzeResiduals(inputs []string) (*pipeline.Analysis, e
 			chosen = append(chosen, columns[j])
 		}
 		names, columns = f.names, chosen
+	}
+	if f.prepare != nil {
+		f.prepare(&f.spec, nil)
 	}
 	return pipeline.AnalyzeResiduals(names, columns, f.spec.Methods)
 }

@@ -22,5 +22,6 @@ func demoCommand() *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&o.Serve, "serve", false, "stay up, and go on with a simulated live feed")
 	cmd.Flags().StringVar(&o.Listen, "listen", config.Default().Listen, "`ADDRESS` to serve on")
+	cmd.Flags().StringVar(&o.Report, "report", "", "the `FILE` to write the report to (default a temporary file)")
 	return cmd
 }

@@ -16,6 +16,6 @@ func newCommand() *cobra.Command {
 		Example: `  fxtail demo
   fxtail analyze --pairs EURGBP,EURSEK,EURNOK eurofxref-hist.zip`,
 	}
-	root.AddCommand(demoCommand(), analyzeCommand(), replayCommand(), simulateCommand(), studyCommand(), checkCommand(), testAlertCommand())
+	root.AddCommand(demoCommand(), analyzeCommand(), reportCommand(), replayCommand(), simulateCommand(), studyCommand(), checkCommand(), testAlertCommand())
 	return root
 }

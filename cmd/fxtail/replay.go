@@ -18,7 +18,7 @@ func replayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replay --config FILE INPUT...",
 		Short: "Print the estimates and alerts that the service would publish",
-		Long: `Print the estimates and alerts that the service would publish, as JSON lines.
+		Long: `Print the estimates and alerts that the service would publish, as JSON lines or CSV.
 
 ` + cli.InputHelp,
 		Example: `  fxtail replay --config fxtail.yaml eurofxref-hist.zip
@@ -26,6 +26,8 @@ func replayCommand() *cobra.Command {
 		Args: cli.NeedsInput,
 	}
 	loadConfig, input := cli.ConfigFlag(cmd), cli.StreamFlags(cmd)
+	format := "json"
+	cli.Choice(cmd, &format, "format", "`FORMAT` of the output", "json", "csv")
 	cmd.RunE = func(cmd *cobra.Command, inputs []string) error {
 		c, err := loadConfig()
 		if err != nil {
@@ -36,9 +38,17 @@ func replayCommand() *cobra.Command {
 		}
 		out := output.NewBuffer(cmd.OutOrStdout())
 		encoder := json.NewEncoder(out)
+		emit := func(r pipeline.Record) error { return encoder.Encode(r) }
+		if format == "csv" {
+			table, err := output.NewCSV(out, c.Baskets)
+			if err != nil {
+				return err
+			}
+			emit = table.Write
+		}
 		var monitor *pipeline.Monitor
 		err = input.Read(inputs, func(f *feed.Feed) (err error) {
-			monitor, err = replay.Run(c, f, func(r pipeline.Record) error { return encoder.Encode(r) })
+			monitor, err = replay.Run(c, f, emit)
 			return cmp.Or(err, out.Flush())
 		})
 		if err == nil {

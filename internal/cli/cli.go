@@ -3,19 +3,18 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fxtail/fxtail/internal/config"
+	"github.com/fxtail/fxtail/internal/version"
 )
 
 // Exit statuses.
@@ -23,17 +22,6 @@ const (
 	exitFailed = 1
 	exitUsage  = 2
 )
-
-// version is set by the linker in release archives.
-var version string
-
-// Version returns the release, or failing that what the Go toolchain recorded.
-func Version() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		return cmp.Or(version, info.Main.Version, "(devel)")
-	}
-	return cmp.Or(version, "(devel)")
-}
 
 // Main runs a program and exits. The first SIGINT or SIGTERM ends the command's
 // context, and a second one kills the process.
@@ -45,7 +33,7 @@ func Main(root *cobra.Command) {
 
 // Execute runs a program and returns its exit status.
 func Execute(ctx context.Context, root *cobra.Command) int {
-	root.Version, root.SilenceErrors, root.SilenceUsage = Version(), true, true
+	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
 	started := false
 	noteStart(root, &started)
 	cmd, err := root.ExecuteContextC(ctx)

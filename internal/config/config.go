@@ -15,12 +15,14 @@ import (
 
 // Config is the whole configuration. docs/config.md describes each key.
 type Config struct {
-	Kafka   Kafka
-	Listen  string
-	Grid    pipeline.Grid
-	Ticks   Ticks
-	Baskets []pipeline.Basket
-	Sinks   []Sink
+	Kafka  Kafka
+	Listen string
+	// WebConfig is a file that sets up TLS and basic authentication, as for a Prometheus exporter.
+	WebConfig string
+	Grid      pipeline.Grid
+	Ticks     Ticks
+	Baskets   []pipeline.Basket
+	Sinks     []Sink
 }
 
 // Ticks says how ticks become bars.
@@ -71,13 +73,14 @@ func Parse(name string, text []byte) (*Config, error) {
 func (c *Config) decode(root yaml.Node, required ...string) error {
 	var baskets, sinks *yaml.Node // they depend on keys that may follow them
 	err := root.Mapping(yaml.Fields{
-		"kafka":    c.Kafka.decode,
-		"listen":   yaml.Parsed(&c.Listen, parseAddress),
-		"interval": yaml.Parsed(&c.Grid.Interval, pipeline.ParseInterval),
-		"calendar": yaml.OneOf(&c.Grid.Calendar, pipeline.FX, pipeline.AlwaysOpen),
-		"ticks":    c.Ticks.decode,
-		"baskets":  func(n yaml.Node) error { baskets = &n; return nil },
-		"sinks":    func(n yaml.Node) error { sinks = &n; return nil },
+		"kafka":      c.Kafka.decode,
+		"listen":     yaml.Parsed(&c.Listen, parseAddress),
+		"web_config": yaml.Value(&c.WebConfig),
+		"interval":   yaml.Parsed(&c.Grid.Interval, pipeline.ParseInterval),
+		"calendar":   yaml.OneOf(&c.Grid.Calendar, pipeline.FX, pipeline.AlwaysOpen),
+		"ticks":      c.Ticks.decode,
+		"baskets":    func(n yaml.Node) error { baskets = &n; return nil },
+		"sinks":      func(n yaml.Node) error { sinks = &n; return nil },
 	}, required...)
 	if err == nil && baskets != nil {
 		err = c.decodeBaskets(*baskets)

@@ -16,3 +16,5 @@ baskets:
     name: yen-carry
     pairs: [AUDJPY, NZDJPY, CADJPY, ZARJPY]
     currency: JPY
+    limit: 0.65
+    positions: {AUDJPY: 10000000, NZDJPY: 5000000, CADJPY: 5000000, ZARJPY: 2000000}

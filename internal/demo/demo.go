@@ -22,6 +22,7 @@ import (
 	"github.com/fxtail/fxtail/internal/produce"
 	"github.com/fxtail/fxtail/internal/render"
 	"github.com/fxtail/fxtail/internal/service"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -38,6 +39,8 @@ type Options struct {
 	Serve bool
 	// Listen is the address of the HTTP server while it serves.
 	Listen string
+	// Report is where to write the report. Empty means a temporary file.
+	Report string
 	// Out takes results, and Progress all else.
 	Out, Progress io.Writer
 }
@@ -52,6 +55,7 @@ type demo struct {
 	clock   marketClock
 
 	first, last time.Time // of the real rates
+	history     *pipeline.History
 	prices      map[pipeline.Pair]float64
 }
 
@@ -75,6 +79,14 @@ func Run(ctx context.Context, o Options) error {
 	defer cluster.Close()
 	c.Kafka.Brokers, c.Ticks.IdleAfter = cluster.ListenAddrs(), 500*time.Millisecond
 	fmt.Fprintf(o.Progress, "Started an embedded Kafka broker at %s.\n", c.Kafka.Brokers[0])
+
+	if o.Serve {
+		stop, err := addWebhook(c)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
 
 	log := slog.New(slog.NewTextHandler(o.Progress, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	d := &demo{Options: o, config: c, address: listener.Addr().String()}
@@ -104,11 +116,18 @@ func (d *demo) play(ctx context.Context, startConsumer func()) (err error) {
 	if err := d.produceHistory(ctx); err != nil {
 		return err
 	}
+	end, _ := d.config.Grid.End(d.last)
+	if d.clock.set(end.Add(time.Minute)); d.Serve {
+		d.service.SimulatedFrom = d.last.AddDate(0, 0, 1)
+	}
 	startConsumer()
-	if err := d.followHistory(ctx); err != nil {
+	if err := d.followHistory(ctx, end); err != nil {
 		return err
 	}
 	d.printSummary()
+	if err := d.writeReport(); err != nil {
+		return err
+	}
 	if !d.Serve {
 		return nil
 	}
@@ -126,23 +145,26 @@ func (d *demo) produceHistory(ctx context.Context) error {
 	}
 	defer f.Close()
 	d.prices = map[pipeline.Pair]float64{}
+	if d.history, err = pipeline.NewHistory(d.config.Grid, time.Time{}, time.Time{}); err != nil {
+		return err
+	}
 	err = produce.Run(ctx, d.client, func(p *produce.Producer) error {
 		return f.Each(func(t *pipeline.Tick) error {
 			if d.last = t.Time; d.first.IsZero() {
 				d.first = t.Time
 			}
+			d.history.Add(t, time.Time{})
 			d.prices[t.Pair], _ = t.Bid.Float64()
 			return p.Send(t)
 		})
 	})
 	fmt.Fprintf(d.Progress, "The producer wrote %d euro reference rates, %s to %s. Source: European Central Bank.\nThe consumer is reading them. Its alerts:\n\n",
-		f.Accounts()[0].Ticks, render.Time(d.first), render.Time(d.last))
+		f.Accounts()[0].Ticks, words.Time(d.first), words.Time(d.last))
 	return err
 }
 
 // followHistory prints alerts until the consumer has published the last real bar.
-func (d *demo) followHistory(ctx context.Context) error {
-	end, _ := d.config.Grid.End(d.last)
+func (d *demo) followHistory(ctx context.Context, end time.Time) error {
 	const steps = 4
 	for step := 1; ; {
 		through := d.service.Board.Through()
@@ -178,7 +200,7 @@ func (d *demo) printSummary() {
 			if e := b.Latest[tail]; e != nil {
 				gaussian := e.Tests["gaussian"]
 				rows = append(rows, []string{
-					e.Basket, render.Tail(tail, b.Config.Currency), render.Time(e.Time), render.Lambda(e.Lambda),
+					e.Basket, render.Tail(tail, b.Config.Currency), words.Time(e.Time), render.Lambda(e.Lambda),
 					render.Lambda(e.Estimators["bc3"]), render.Lambda(gaussian.Expected), render.P(gaussian.P), render.P(e.Tests["tdc"].P),
 				})
 			}

@@ -2,12 +2,18 @@ package demo
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
+	"net"
+	"net/http"
 	"sync/atomic"
 	"time"
 
+	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/internal/config"
 	"github.com/fxtail/fxtail/internal/copula"
 	"github.com/fxtail/fxtail/internal/produce"
+	"github.com/fxtail/fxtail/internal/secret"
 	"github.com/fxtail/fxtail/internal/simulate"
 	"github.com/fxtail/fxtail/pipeline"
 )
@@ -26,7 +32,7 @@ func (d *demo) serve(ctx context.Context) error {
 		return err
 	}
 	fmt.Fprintf(d.Out, "\nFrom here on the feed is SIMULATED: %d trading days a second, calm and crisis in turn.\n", daysPerSecond)
-	fmt.Fprintf(d.Out, "Metrics are at http://%s/metrics. Press Ctrl-C to stop.\n\n", d.address)
+	fmt.Fprintf(d.Out, "Open http://%s/ to watch, and press Ctrl-C to stop.\n\n", d.address)
 	market := simulate.New(scenario)
 	return produce.Run(ctx, d.client, func(p *produce.Producer) error {
 		for due := time.Now(); ; due = due.Add(time.Second / daysPerSecond) {
@@ -44,6 +50,21 @@ func (d *demo) serve(ctx context.Context) error {
 			}
 		}
 	})
+}
+
+// addWebhook gives the service somewhere to deliver to, so that the sink metrics move.
+func addWebhook(c *config.Config) (stop func(), err error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, err
+	}
+	server := &http.Server{Handler: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}), ReadHeaderTimeout: time.Minute}
+	go func() { _ = server.Serve(listener) }() // it ends with stop
+	c.Sinks = append(c.Sinks, config.Sink{
+		Name: "demo", Type: "webhook", URLs: []secret.Secret{secret.Literal("http://" + listener.Addr().String())},
+		Secret: secret.Literal(rand.Text() + "AAAAAA"), Severity: alerts.Warning, FreshFor: time.Minute, GiveUpAfter: time.Minute,
+	})
+	return func() { _ = server.Close() }, nil
 }
 
 // scenario carries on from the last real rates. The rouble stays stopped.

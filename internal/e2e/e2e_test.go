@@ -69,7 +69,7 @@ func (p *process) wait() int {
 	return p.ProcessState.ExitCode()
 }
 
-var listening = regexp.MustCompile(`(?:msg=listening address=|http://)(127\.0\.0\.1:\d+)`)
+var listening = regexp.MustCompile(`(?:address=|http://)(127\.0\.0\.1:\d+)`)
 
 // url waits for the process to say where it serves.
 func (p *process) url(t testing.TB) string {

@@ -3,12 +3,18 @@
 package metrics
 
 import (
+	"runtime"
+	"time"
+
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	dto "github.com/prometheus/client_model/go"
+
 	"github.com/fxtail/fxtail/alerts"
 	"github.com/fxtail/fxtail/internal/board"
+	"github.com/fxtail/fxtail/internal/version"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -39,9 +45,9 @@ const (
 )
 
 // New registers every metric.
-func New(b *board.Board, sinks []string) *Metrics {
+func New(b *board.Board, sinks []string, now func() time.Time) *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), results{b})
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), results{b, now})
 	with := promauto.With(registry)
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return with.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -69,6 +75,10 @@ func New(b *board.Board, sinks []string) *Metrics {
 			Name: "fxtail_lag_messages", Help: "Messages waiting in a partition that this replica reads.",
 		}, []string{"topic", "partition"}),
 	}
+	with.NewGauge(prometheus.GaugeOpts{
+		Name: "fxtail_build_info", Help: "1, with the release as labels.",
+		ConstLabels: prometheus.Labels{"version": version.String(), "goversion": runtime.Version()},
+	}).Set(1)
 	for _, reason := range pipeline.Reasons() {
 		m.Rejected.WithLabelValues(string(reason)) // a series that starts at 0 shows its first increase
 	}
@@ -84,4 +94,20 @@ func New(b *board.Board, sinks []string) *Metrics {
 		}
 	}
 	return m
+}
+
+// Sum adds up the series of a counter or a gauge.
+func Sum(c prometheus.Collector) (sum int64) {
+	series := make(chan prometheus.Metric)
+	go func() {
+		c.Collect(series)
+		close(series)
+	}()
+	for m := range series {
+		var value dto.Metric
+		if m.Write(&value) == nil {
+			sum += int64(value.GetCounter().GetValue() + value.GetGauge().GetValue())
+		}
+	}
+	return sum
 }

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -29,6 +30,9 @@ func Analysis(w io.Writer, a *pipeline.Analysis, spec *pipeline.AnalysisSpec) {
 	fmt.Fprintln(w, "\nΛ is 0 if extremes never coincide, and 1 if they always do.")
 	for _, note := range Notes(a, spec) {
 		fmt.Fprintln(w, note)
+	}
+	if upper.Path != nil || upper.Pickands != nil || len(upper.Rho) > 1 || upper.Spectral != nil {
+		fmt.Fprintln(w, "Curves are printed by --json, and drawn by fxtail report.")
 	}
 	section := func(title string, rows [][]string) {
 		if len(rows) > 1 {
@@ -53,7 +57,7 @@ func Scope(a *pipeline.Analysis, spec *pipeline.AnalysisSpec) string {
 		scope = fmt.Sprintf("%d overlapping returns of %d bars", e.N, spec.Horizon)
 	}
 	if len(a.Times) > 0 {
-		scope += fmt.Sprintf(" from %s to %s", Time(a.Times[0]), Time(e.Time))
+		scope += fmt.Sprintf(" from %s to %s", words.Time(a.Times[0]), words.Time(e.Time))
 	}
 	if spec.Methods.AutoK {
 		return scope + fmt.Sprintf("; k was chosen as %d in the upper tail and %d in the lower.", e.K, a.Estimates[1].K)
@@ -73,7 +77,6 @@ func Notes(a *pipeline.Analysis, spec *pipeline.AnalysisSpec) (notes []string) {
 		for _, name := range spec.Methods.Tests {
 			add(e.Lambda != nil && e.Tests[name].Reason != "", "n/a, "+name+": "+e.Tests[name].Reason+".")
 		}
-		add(e.Path != nil || e.Pickands != nil || len(e.Rho) > 1 || e.Spectral != nil, "Curves are printed by --json, and drawn by fxtail report.")
 	}
 	add(slices.Contains(spec.Methods.Tests, "eta"), "A small p says that extremes coincide, except for eta, where it says that they do not.")
 	var analysed pipeline.Basket
@@ -177,6 +180,9 @@ var scalarMeasures = []struct {
 	}},
 }
 
+// Amount shows a sum of money.
+func Amount(v float64) string { return message.NewPrinter(language.English).Sprintf("%.0f", v) }
+
 // RiskRows tabulates VaR and ES, if there are any.
 func RiskRows(r *estimators.Risk) [][]string {
 	if r == nil {
@@ -186,7 +192,7 @@ func RiskRows(r *estimators.Risk) [][]string {
 		if math.Abs(r.ES) < 1000 {
 			return fmt.Sprintf("%.4g", v)
 		}
-		return message.NewPrinter(language.English).Sprintf("%.0f", v)
+		return Amount(v)
 	}
 	row := func(name string, observed, gaussian float64) []string {
 		return []string{fmt.Sprintf("%.4g%% %s", 100*r.Confidence, name), money(observed), money(gaussian), money(observed - gaussian)}

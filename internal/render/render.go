@@ -6,10 +6,10 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
-	"time"
 
 	"github.com/fxtail/fxtail/alerts"
 	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -24,11 +24,6 @@ func Table(w io.Writer, rows [][]string) {
 	for line := range strings.Lines(b.String()) {
 		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
 	}
-}
-
-// Time leaves out the clock for daily bars.
-func Time(t time.Time) string {
-	return strings.TrimSuffix(strings.TrimSuffix(t.UTC().Format(time.DateTime), ":00"), " 00:00")
 }
 
 const unknown = "n/a"
@@ -73,7 +68,7 @@ func Alert(w io.Writer, a *pipeline.Alert) {
 	case a.State == alerts.Resolved || a.State == alerts.Pending:
 		label = string(a.State)
 	}
-	fmt.Fprintf(w, "%s  %-9s  %-12s  %s\n", Time(a.Time), a.Basket, label, a.Summary)
+	fmt.Fprintf(w, "%s  %-9s  %-12s  %s\n", words.Time(a.Time), a.Basket, label, a.Summary)
 }
 
 // Unfinished explains each basket that is still warming up or is paused.
@@ -86,7 +81,7 @@ func Unfinished(w io.Writer, statuses []pipeline.BasketStatus) {
 			if p.LastPrice.IsZero() {
 				fmt.Fprintf(w, "basket %s has had no price for %s\n", s.Name, p.Pair)
 			} else if p.Stale {
-				fmt.Fprintf(w, "basket %s is paused: %s has had no price since %s\n", s.Name, p.Pair, Time(p.LastPrice))
+				fmt.Fprintf(w, "basket %s is paused: %s has had no price since %s\n", s.Name, p.Pair, words.Time(p.LastPrice))
 			}
 		}
 	}

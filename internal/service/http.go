@@ -10,6 +10,10 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	toolkit "github.com/prometheus/exporter-toolkit/web"
+
+	"github.com/fxtail/fxtail/internal/metrics"
+	"github.com/fxtail/fxtail/internal/web"
 )
 
 type health struct {
@@ -43,14 +47,21 @@ func (s *Service) handler() http.Handler {
 		}
 		fmt.Fprintln(w, "ready")
 	})
+	site := &web.Site{Board: s.Board, Grid: s.config.Grid, Now: s.Now, Feed: func() web.Feed {
+		m := s.metrics
+		return web.Feed{
+			Ticks: metrics.Sum(m.Ticks), Rejected: metrics.Sum(m.Rejected), Lag: metrics.Sum(m.Lag),
+			Problem: s.health.problem(), SimulatedFrom: s.SimulatedFrom,
+		}
+	}}
+	site.Register(mux)
 	return mux
 }
 
 func (s *Service) serve(ctx context.Context, listener net.Listener) error {
 	server := &http.Server{Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
-	s.log.Info("listening", "address", listener.Addr().String())
-	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+	if err := toolkit.Serve(listener, server, &toolkit.FlagConfig{WebConfigFile: &s.config.WebConfig}, s.log); !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
 	return nil

@@ -5,10 +5,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"time"
 
+	toolkit "github.com/prometheus/exporter-toolkit/web"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/fxtail/fxtail/internal/board"
@@ -26,8 +28,10 @@ const shutdownGrace = 3 * time.Second
 type Service struct {
 	// Now is the market's clock, against which ticks are in the future and bars
 	// are past. Only a simulation changes it.
-	Now   func() time.Time
-	Board *board.Board
+	Now func() time.Time
+	// SimulatedFrom, if set, is when the prices stop being real.
+	SimulatedFrom time.Time
+	Board         *board.Board
 
 	config  *config.Config
 	log     *slog.Logger
@@ -52,6 +56,9 @@ func New(c *config.Config, log *slog.Logger) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := toolkit.Validate(c.WebConfig); err != nil {
+		return nil, fmt.Errorf("web_config: %w", err)
+	}
 	s := &Service{Now: time.Now, Board: board.New(c.Baskets), config: c, log: log, maxLead: defaultMaxLead, sinks: sinks, baskets: map[string]basketKey{}}
 	for i, b := range c.Baskets {
 		s.baskets[b.Name] = basketKey{pipeline.Grid{Calendar: c.Grid.Calendar, Interval: cmp.Or(b.Interval, c.Grid.Interval)}, b.Fingerprint(c.Grid), i}
@@ -60,7 +67,7 @@ func New(c *config.Config, log *slog.Logger) (*Service, error) {
 	for _, to := range sinks {
 		names = append(names, to.Name)
 	}
-	s.metrics = metrics.New(s.Board, names)
+	s.metrics = metrics.New(s.Board, names, func() time.Time { return s.Now() })
 	s.client, err = broker.New(c.Kafka, log)
 	return s, err
 }

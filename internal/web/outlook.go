@@ -1,0 +1,122 @@
+package web
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/internal/board"
+	"github.com/fxtail/fxtail/internal/words"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+type basketView struct {
+	Name     string            `json:"name"`
+	Pairs    []pipeline.Pair   `json:"pairs"`
+	Currency string            `json:"currency,omitempty"`
+	Interval string            `json:"interval"`
+	Tails    []estimators.Tail `json:"tails"`
+	Limit    float64           `json:"limit,omitempty"`
+	// State is live, warming_up, paused, stale or elsewhere.
+	State   string                                 `json:"state"`
+	Outlook outlook                                `json:"outlook"`
+	Status  *pipeline.BasketStatus                 `json:"status,omitempty"`
+	Latest  map[estimators.Tail]*pipeline.Estimate `json:"latest"`
+}
+
+// outlook is what a glance at a basket should tell.
+type outlook struct {
+	// Level is critical, warning or good, for a basket that is live.
+	Level   string          `json:"level,omitempty"`
+	Tail    estimators.Tail `json:"tail,omitempty"`
+	Summary string          `json:"summary"`
+}
+
+// For how many bars an alert about a moment colours its basket.
+const regimeBars, shockBars = 250, 5
+
+func (s *Site) view(b *board.Basket) basketView {
+	c := b.Config
+	grid := pipeline.Grid{Calendar: s.Grid.Calendar, Interval: cmp.Or(c.Interval, s.Grid.Interval)}
+	v := basketView{
+		Name: c.Name, Pairs: c.Pairs, Currency: c.Currency, Interval: grid.Interval.String(), Tails: c.Tails,
+		Limit: c.Alerting.Limit, Status: &b.Status, Latest: b.Latest,
+	}
+	stale := slices.IndexFunc(b.Status.Active, func(a *pipeline.Alert) bool { return strings.HasPrefix(a.Subject, "stale:") })
+	switch {
+	case !b.Owned:
+		v.State, v.Status, v.Outlook.Summary = "elsewhere", nil, "Another replica computes this basket, or it is changing hands. Its figures are on that replica's page and in Grafana."
+	case stale >= 0:
+		v.State, v.Outlook.Summary = "paused", b.Status.Active[stale].Summary
+	case b.Status.BarsNeeded > 0:
+		v.State, v.Outlook.Summary = "warming_up", fmt.Sprintf("It needs %d more bars before its first estimate.", b.Status.BarsNeeded)
+	case openFor(grid, b.Through, s.Now(), 2*time.Duration(grid.Interval)+time.Minute):
+		v.State, v.Outlook.Summary = "stale", fmt.Sprintf("No bar has come since %s, although the market has been open.", words.Time(b.Status.LastRow))
+	default:
+		v.State, v.Outlook = "live", assess(b, grid)
+	}
+	return v
+}
+
+// openFor reports whether the market was open for longer than limit between two times.
+func openFor(grid pipeline.Grid, from, to time.Time, limit time.Duration) bool {
+	step := max(limit/100, time.Minute)
+	for t := from; t.Add(step).Before(to) && limit >= 0; t = t.Add(step) {
+		if _, open := grid.End(t); open {
+			limit -= step
+		}
+	}
+	return limit < 0
+}
+
+// assess picks the most pressing of a basket's current alerts.
+func assess(b *board.Basket, grid pipeline.Grid) outlook {
+	recent := func(kind alerts.Kind, bars time.Duration) *pipeline.Alert {
+		eased := map[estimators.Tail]bool{}
+		for _, a := range slices.Backward(b.Alerts) {
+			if a.Kind != kind || eased[a.Tail] {
+				continue
+			}
+			if eased[a.Tail] = true; a.Direction != alerts.Down && !openFor(grid, a.Time, b.Status.LastRow, bars*time.Duration(grid.Interval)) {
+				return a
+			}
+		}
+		return nil
+	}
+	firing := func(kind alerts.Kind) *pipeline.Alert {
+		for _, a := range b.Status.Active {
+			if a.Kind == kind && a.State == alerts.Firing {
+				return a
+			}
+		}
+		return nil
+	}
+	a := cmp.Or(firing(alerts.Limit), recent(alerts.RegimeChange, regimeBars), recent(alerts.JointShock, shockBars), firing(alerts.Dependence))
+	if a == nil {
+		return outlook{Level: "good", Summary: "No recent sign that its pairs have started to crash together."}
+	}
+	o := outlook{Level: string(a.Severity), Tail: a.Tail, Summary: a.Summary}
+	if a.Kind != alerts.RegimeChange {
+		o.Summary = fmt.Sprintf("%s: %s%s", words.Time(cmp.Or(a.Onset, a.Time)), a.Summary, closestPairs(b.Latest[a.Tail], a))
+	}
+	return o
+}
+
+func closestPairs(e *pipeline.Estimate, a *pipeline.Alert) string {
+	if e == nil || len(e.Pairwise) < 3 || len(a.Pairs) > 0 {
+		return ""
+	}
+	first, second := 0, 1
+	for i, row := range e.Pairwise {
+		for j := range i {
+			if row[j] > e.Pairwise[first][second] {
+				first, second = j, i
+			}
+		}
+	}
+	return fmt.Sprintf(" %s and %s are the closest.", e.Pairs[first], e.Pairs[second])
+}
