@@ -35,6 +35,8 @@ type Basket struct {
 	Status pipeline.BasketStatus
 	// Through is the time by which its records have been published.
 	Through time.Time
+	// Advanced is when Through last moved, by this machine's clock.
+	Advanced time.Time
 	Results
 }
 
@@ -98,6 +100,9 @@ func (b *Board) Update(m *pipeline.Monitor, records []pipeline.Record) {
 	}
 	for _, status := range statuses {
 		basket := &b.baskets[b.index[status.Name]]
+		if !m.Through().Equal(basket.Through) {
+			basket.Advanced = time.Now()
+		}
 		basket.Owned, basket.Status, basket.Through = true, status, m.Through()
 		basket.trim()
 	}

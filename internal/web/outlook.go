@@ -21,7 +21,7 @@ type basketView struct {
 	Interval string            `json:"interval"`
 	Tails    []estimators.Tail `json:"tails"`
 	Limit    float64           `json:"limit,omitempty"`
-	// State is live, warming_up, paused, stale or elsewhere.
+	// State is live, warming_up, paused, catching_up, stale or elsewhere.
 	State   string                                 `json:"state"`
 	Outlook outlook                                `json:"outlook"`
 	Status  *pipeline.BasketStatus                 `json:"status,omitempty"`
@@ -47,6 +47,10 @@ func (s *Site) view(b *board.Basket) basketView {
 		Limit: c.Alerting.Limit, Status: &b.Status, Latest: b.Latest,
 	}
 	stale := slices.IndexFunc(b.Status.Active, func(a *pipeline.Alert) bool { return strings.HasPrefix(a.Subject, "stale:") })
+	advancing := time.Since(b.Advanced) < 5*time.Second
+	behind := func(bars time.Duration) bool {
+		return openFor(grid, b.Through, s.Now(), bars*time.Duration(grid.Interval)+time.Minute)
+	}
 	switch {
 	case !b.Owned:
 		v.State, v.Status, v.Outlook.Summary = "elsewhere", nil, "Another replica computes this basket, or it is changing hands. Its figures are on that replica's page and in Grafana."
@@ -54,7 +58,9 @@ func (s *Site) view(b *board.Basket) basketView {
 		v.State, v.Outlook.Summary = "paused", b.Status.Active[stale].Summary
 	case b.Status.BarsNeeded > 0:
 		v.State, v.Outlook.Summary = "warming_up", fmt.Sprintf("It needs %d more bars before its first estimate.", b.Status.BarsNeeded)
-	case openFor(grid, b.Through, s.Now(), 2*time.Duration(grid.Interval)+time.Minute):
+	case advancing && behind(30):
+		v.State, v.Outlook.Summary = "catching_up", fmt.Sprintf("It is working through past bars, and has reached %s.", words.Time(b.Status.LastRow))
+	case !advancing && behind(2):
 		v.State, v.Outlook.Summary = "stale", fmt.Sprintf("No bar has come since %s, although the market has been open.", words.Time(b.Status.LastRow))
 	default:
 		v.State, v.Outlook = "live", assess(b, grid)

@@ -105,10 +105,14 @@ const keepAlive, writeTimeout = 15 * time.Second, 10 * time.Second
 
 // serveEvents ends the stream of a client that falls behind. It then reconnects.
 func (s *Site) serveEvents(w http.ResponseWriter, r *http.Request) {
+	basket, kind := r.URL.Query().Get("basket"), r.URL.Query().Get("type")
+	if kind != "" && kind != "estimate" && kind != "alert" {
+		reply(w, http.StatusBadRequest, map[string]any{"error": fmt.Sprintf("the type is estimate or alert, not %q", kind)})
+		return
+	}
 	if s.chosen(w, r) == nil {
 		return
 	}
-	basket, kind := r.URL.Query().Get("basket"), r.URL.Query().Get("type")
 	records, stop := s.Board.Subscribe()
 	defer stop()
 	w.Header().Set("Content-Type", "text/event-stream")

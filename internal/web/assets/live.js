@@ -5,7 +5,7 @@
 const view = { basket: decodeURIComponent(location.hash.slice(1)), tail: null, drawn: new Map() };
 const labels = {
   critical: "In trouble", warning: "Watch", good: "Calm",
-  warming_up: "Warming up", paused: "Paused", stale: "Stale", elsewhere: "On another replica",
+  warming_up: "Warming up", paused: "Paused", catching_up: "Catching up", stale: "Stale", elsewhere: "On another replica",
 };
 
 async function get(path) {
@@ -73,7 +73,7 @@ async function update() {
     feed.simulated_from && `The feed is simulated from ${when(feed.simulated_from)} on. Earlier rates are the European Central Bank's.`].filter(Boolean);
   show("notices", notices, () => notices.map((notice) => el("p", { class: "banner" }, notice)));
   byId("notices").hidden = notices.length === 0;
-  byId("clock").textContent = basket.status?.last_row ? `Last bar ${when(basket.status.last_row)} UTC` : "";
+  byId("clock").textContent = basket.status?.last_row ? `Last bar ${when(basket.status.last_row)} · times in UTC` : "";
   show("baskets", [baskets, view.basket], () => baskets.map(card));
   byId("title").textContent = `${basket.name}: Λ over time`;
   show("tails", [basket.name, tail], () => tailSwitch(basket.tails, tail, basket.currency, (chosen) => choose(basket.name, chosen)));
