@@ -177,7 +177,7 @@ func (a *Account) Print(w io.Writer) {
 		fmt.Fprintf(&b, "\n  %d repeat the time of their pair's previous tick, first at line %d: the later row counts", t.Count, t.Line)
 	}
 	if t := a.backwards; t.Count > 0 {
-		fmt.Fprintf(&b, "\n  %d go back in time, first at line %d: the file is unsorted, or repeats a period as at the end of daylight saving", t.Count, t.Line)
+		fmt.Fprintf(&b, "\n  %d go back in time, first at line %d: the file is unsorted (see --sort), or repeats a period as at the end of daylight saving", t.Count, t.Line)
 	}
 	if a.suspectCount > 0 {
 		fmt.Fprintf(&b, "\n  %s that the next price undid, as a bad print would be:\n    %s",

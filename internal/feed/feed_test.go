@@ -159,6 +159,24 @@ var layouts = []struct {
 		"EURUSD 2024-01-12T10:30:00Z 2.5", ""},
 	{"x.csv", "date,EURUSD\n01/02/2024,1.5\n", Options{TimeFormat: parse.TimeFormat{Order: parse.MonthFirst}}, "EURUSD 2024-01-02 1.5", ""},
 
+	// Without a header, the values decide the layout.
+	{"EURUSD.csv", "2024-01-12T10:00Z,1.0941,1.0942,1.5,2.25\n", Options{}, "EURUSD 2024-01-12T10:00:00Z 1.0941/1.0942", "columns 2 and 3 were read as the bid and the ask"},
+	{"EURUSD.csv", "2024.01.12,19:00,n/a,1.4,1.0,1.2,1739\n2024.01.12,19:30,1.1,1.4,1.0,1.3,1739\n", Options{},
+		"EURUSD 2024-01-12T19:00:00Z 1.2; EURUSD 2024-01-12T19:30:00Z 1.3", ""},
+	{"t.csv", "USD/JPY,20240112 12:00:00.295,,86.728\nUSD/JPY,20240112 12:00:01.000,86.655,86.728\n", Options{}, "USDJPY 2024-01-12T12:00:01Z 86.655/86.728", "1 as missing_price"},
+	{"EURUSD.csv", "20240112,100100,1.1,1.2,1.0,1.15,5\n", Options{}, "EURUSD 2024-01-12T10:01:00Z 1.15", "column 6 was read as the price"},
+	{"EURUSD.csv", "2024-01-12,1.0941,5000\n", Options{}, "", "--columns price=N"},
+	{"EURUSD.csv", "2024-01-12,1.0941,5000\n", Options{Columns: map[string]string{"price": "2"}}, "EURUSD 2024-01-12 1.0941", ""},
+	{"EURUSD.csv", "2024-01-12,1.0941,1.2742,145.1\n", Options{}, "", "--columns price=N"},
+	{"EURUSD.csv", "2024-01-12,1.0941,1.0950,1.0990,1.0900\n", Options{}, "", "--columns price=N"},
+
+	{"x.csv", "date,JPY,CHF\n2024-01-12,145.1,0.85\n", Options{}, "EURJPY 2024-01-12 145.1; EURCHF 2024-01-12 0.85", "if they are not, head each with its pair"},
+	{"EURUSD.csv", "date,close\n2024-01-12,1.5\n", Options{Pair: "GBPUSD"}, "GBPUSD 2024-01-12 1.5", "name says EURUSD"},
+	{"x.jsonl", `{"symbol":"EURUSD","time":"2024-01-12","price":1}`, Options{}, "", "name the fields with --columns"},
+	{"EURUSD.jsonl", `{"time":"01/02/2024","price":1}`, Options{}, "", "say which with --date-order"},
+	{"EURUSD.jsonl", `{"time":"2023-11-05 01:30","price":1}` + "\n" + `{"time":"2023-11-05 01:10","price":1}`, Options{Zone: zone("America/New_York")},
+		"EURUSD 2023-11-05T05:30:00Z 1; EURUSD 2023-11-05T06:10:00Z 1", ""},
+
 	// Daylight saving in New York repeated 01:00 on 2023-11-05, and skipped 02:00 on 2024-03-10.
 	{"x.csv", "time,EURUSD\n2023-11-05 00:00,1\n2023-11-05 01:00,1\n2023-11-05 01:00,1\n2024-03-10 02:30,1\n", Options{Zone: zone("America/New_York")},
 		"EURUSD 2023-11-05T04:00:00Z 1; EURUSD 2023-11-05T05:00:00Z 1; EURUSD 2023-11-05T06:00:00Z 1", "line 5: the clocks of America/New_York skipped"},
@@ -186,6 +204,21 @@ func TestLayoutsAndProblems(t *testing.T) {
 		testkit.Must(t, os.WriteFile(path, []byte(c.content), 0o600))
 		if got, account := read(t, c.options, path); strings.Join(got, "; ") != c.want || !strings.Contains(account, c.says) {
 			t.Errorf("case %d, %s: got %q, want %q and %q in:\n%s", i, c.file, got, c.want, c.says, account)
+		}
+	}
+}
+
+func TestResidualsAsPeopleSaveThem(t *testing.T) {
+	for content, want := range map[string]string{
+		"a,b\n1.5,-2\n3,4\n":                  "[a b] [[1.5 3] [-2 4]] <nil>",
+		"a,b\n-,(bp)\n1.5,-2\n3,4\n":          "[a b] [[1.5 3] [-2 4]] <nil>",
+		"a,b,remarks\n1.5,-2,checked\n3,4,\n": "[a b] [[1.5 3] [-2 4]] <nil>",
+		"a,b,c\n1.5,-2,NA\n3,4,NA\n":          "line 2, column c",
+		"a,b,c\n1.5,-2,oops\n3,4,5\n":         "line 2, column c",
+	} {
+		names, columns, err := ReadColumns("-", Options{Stdin: strings.NewReader(content)})
+		if got := fmt.Sprint(names, columns, err); !strings.Contains(got, want) {
+			t.Errorf("%q: got %s, want %s", content, got, want)
 		}
 	}
 }

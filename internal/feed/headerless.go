@@ -1,6 +1,9 @@
 package feed
 
 import (
+	"cmp"
+	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -9,14 +12,40 @@ import (
 	"github.com/fxtail/fxtail/pipeline"
 )
 
-// guessColumns knows the layouts that vendors use without a header.
-func (l *layout) guessColumns(sample row, path string) []column {
+// typicalRow returns the first row with the commonest count of numbers, so that a
+// gap or a fault in one row does not decide the layout.
+func typicalRow(rows []row) row {
+	counts, rowsWith, best := make([]int, len(rows)), map[int]int{}, 0
+	for i, r := range rows {
+		if !looksLikeData(r.cells) {
+			continue
+		}
+		for _, cell := range r.cells {
+			if looksLikeNumber(cell) {
+				counts[i]++
+			}
+		}
+		rowsWith[counts[i]]++
+	}
+	for i, n := range counts {
+		if cmp.Or(rowsWith[n]-rowsWith[counts[best]], n-counts[best]) > 0 {
+			best = i
+		}
+	}
+	return rows[best]
+}
+
+// guessColumns knows the layouts that vendors use without a header. It gives no
+// column a price's role unless the values bear the layout out.
+func (l *layout) guessColumns(rows []row, sample row, path string) []column {
 	columns := make([]column, len(sample.cells))
 	var numbers []int
 	for j, cell := range sample.cells {
 		_, notPair := pipeline.ParsePair(cell)
 		switch {
 		case looksLikeTime(cell) && len(numbers) == 0, clockLike.MatchString(cell):
+			columns[j].role = timeRole
+		case j > 0 && columns[j-1].role == timeRole && isCompactClock(rows, sample, j):
 			columns[j].role = timeRole
 		case notPair == nil:
 			columns[j].role = pairRole
@@ -29,16 +58,7 @@ func (l *layout) guessColumns(sample row, path string) []column {
 		l.sinceMidnight, columns[0].role = true, timeRole
 		numbers = slices.DeleteFunc(numbers, func(j int) bool { return j == 0 })
 	}
-	shape := map[int][]role{
-		1:  {priceRole},
-		2:  {bidRole, askRole},
-		3:  {bidRole, askRole},
-		4:  {otherRole, highRole, lowRole, closeRole},
-		5:  {otherRole, highRole, lowRole, closeRole, volumeRole},
-		6:  {otherRole, highRole, lowRole, closeRole, volumeRole},
-		10: {3: bidRole, 8: askRole}, // Lean's quote bars
-	}[len(numbers)]
-	for i, r := range shape {
+	for i, r := range shapeOf(rows, numbers) {
 		columns[numbers[i]].role = r
 	}
 	switch stamp := sample.cell(find(columns, timeRole)); {
@@ -51,9 +71,73 @@ func (l *layout) guessColumns(sample row, path string) []column {
 	case len(stamp) == 10 && stamp[4] == '.' && columns[1].role == timeRole:
 		l.name, l.zoneHint = "MetaTrader 4", "many brokers' clocks follow Europe/Athens"
 	default:
-		l.name = "table with no header"
+		l.name = unknownVendor
 	}
 	return columns
+}
+
+const unknownVendor = "table with no header"
+
+var compactClock = regexp.MustCompile(`^([01][0-9]|2[0-3])[0-5][0-9]([0-5][0-9])?$`)
+
+// isCompactClock recognises hhmmss or hhmm between a date and a price with decimals.
+func isCompactClock(rows []row, sample row, j int) bool {
+	return !strings.Contains(sample.cell(j-1), ":") && compactClock.MatchString(sample.cell(j)) && strings.ContainsAny(sample.cell(j+1), ".,") &&
+		!slices.ContainsFunc(rows, func(r row) bool { return looksLikeData(r.cells) && !compactClock.MatchString(r.cell(j)) })
+}
+
+// shapeOf returns the roles of the columns of numbers, or nil if no layout fits.
+func shapeOf(rows []row, numbers []int) []role {
+	mostly := func(fits func(v []float64) bool) bool {
+		tried, fitted := 0, 0
+		for _, r := range rows {
+			if v := roughValues(r, numbers); v != nil {
+				if tried++; fits(v) {
+					fitted++
+				}
+			}
+		}
+		return 4*fitted >= 3*tried
+	}
+	near := func(a, b float64) bool { return max(a, b) <= 1.1*min(a, b) }
+	isBar := func(v []float64) bool { return v[2] <= min(v[0], v[3]) && max(v[0], v[3]) <= v[1] && v[1] <= 2*v[2] }
+	isQuote := func(v []float64) bool { return near(v[0], v[1]) }
+	isFurtherPrice := func(v []float64) bool { return near(v[0], v[2]) }
+	switch n := len(numbers); {
+	case n == 1:
+		return []role{priceRole}
+	case n == 10: // Lean's quote bars
+		return []role{3: bidRole, 8: askRole}
+	case n >= 4 && n <= 7 && mostly(isBar):
+		return []role{otherRole, highRole, lowRole, closeRole, volumeRole}[:min(n, 5)]
+	case n >= 2 && n <= 4 && mostly(isQuote) && (n < 4 || !mostly(isFurtherPrice)):
+		return []role{bidRole, askRole}
+	}
+	return nil
+}
+
+// roughValues reads cells before the file's decimal mark is known, or returns nil.
+func roughValues(r row, columns []int) []float64 {
+	values := make([]float64, len(columns))
+	for i, j := range columns {
+		cell := r.cell(j)
+		style := numberStyle{comma: strings.LastIndexByte(cell, ',') > strings.LastIndexByte(cell, '.'), groups: true}
+		var err error
+		if values[i], err = strconv.ParseFloat(style.plain(cell), 64); err != nil || math.IsNaN(values[i]) {
+			return nil
+		}
+	}
+	return values
+}
+
+// noteGuess says which columns were taken for prices, where no vendor's layout vouches for them.
+func (l *layout) noteGuess() {
+	p := l.prices[0]
+	taken := fmt.Sprintf("column %d was read as the price", p.bid+1)
+	if p.bid != p.ask {
+		taken = fmt.Sprintf("columns %d and %d were read as the bid and the ask", p.bid+1, p.ask+1)
+	}
+	l.notes = append(l.notes, taken+" (--columns changes that)")
 }
 
 var eightDigitDate = regexp.MustCompile(`(?:^|[^0-9])((?:19|20)[0-9]{2}[01][0-9][0-3][0-9])(?:[^0-9/\\][^/\\]*)?$`)

@@ -2,9 +2,11 @@ package feed
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 
+	"github.com/fxtail/fxtail/internal/parse"
 	"github.com/fxtail/fxtail/internal/wire"
 	"github.com/fxtail/fxtail/pipeline"
 )
@@ -52,9 +54,25 @@ func (j *jsonLines) next(tick *pipeline.Tick) error {
 		}
 		j.account.Rows++
 		if err != nil {
-			j.account.malformed(tick, err, l.text)
-		} else if j.account.admit(tick, l.text) {
+			j.account.malformed(tick, withRemedy(err), l.text)
+			continue
+		}
+		if later := j.decoder.Later(); later.After(tick.Time) && tick.Time.Before(j.account.latest(tick.Pair)) {
+			tick.Time = later // the clocks have gone back
+		}
+		if j.account.admit(tick, l.text) {
 			return nil
 		}
 	}
+}
+
+// withRemedy names the flag that would let a line be read.
+func withRemedy(err error) error {
+	if _, missing := errors.AsType[wire.MissingFieldError](err); missing {
+		return fmt.Errorf("%w: name the fields with --columns", err)
+	}
+	if errors.Is(err, parse.ErrDateOrder) {
+		return fmt.Errorf("%w: say which with --date-order dmy or --date-order mdy", err)
+	}
+	return err
 }

@@ -32,6 +32,7 @@ type layout struct {
 	// sinceMidnight says that times are milliseconds into the day in the file's name.
 	sinceMidnight bool
 	unused        []string // headings that were not understood
+	notes         []string // what was assumed
 }
 
 // priceColumns are one pair's. Bid and ask are the same for a single price.
@@ -92,8 +93,9 @@ func detectLayout(head []row, path string, o *Options) (*layout, error) {
 		if first == len(head) {
 			return nil, errors.New("found neither a header nor a row with a time and a price")
 		}
+		sample = typicalRow(head[first:])
 		l.start, l.width = first, len(sample.cells)
-		columns = l.guessColumns(sample, path)
+		columns = l.guessColumns(head[first:], sample, path)
 	} else if len(sample.cells) == len(columns)+1 && !looksLikeTime(sample.cell(len(columns))) && find(columns, timeRole) == absent {
 		columns = append([]column{{}}, columns...) // R leaves out the heading of row names
 		l.width++
@@ -109,6 +111,9 @@ func detectLayout(head []row, path string, o *Options) (*layout, error) {
 	l.sticky = find(columns, flagsRole) != absent
 	if err := l.findPrices(columns, sample); err != nil {
 		return nil, err
+	}
+	if l.name == unknownVendor && l.width > 2 && o.Columns["price"]+o.Columns["bid"] == "" {
+		l.noteGuess()
 	}
 	return l, l.findPair(head[:l.start], path, o.Pair)
 }

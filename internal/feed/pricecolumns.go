@@ -52,6 +52,8 @@ func (l *layout) findPrices(columns []column, sample row) error {
 	switch {
 	case len(l.prices) == 0 && len(unknown) == 1:
 		l.prices = []priceColumns{{bid: unknown[0], ask: unknown[0]}}
+	case len(l.prices) == 0 && !slices.ContainsFunc(columns, func(c column) bool { return c.heading != "" }):
+		return errors.New("the table has no header, and its numbers are neither bars nor quotes: number the columns with --columns price=N or --columns bid=N,ask=N")
 	case len(l.prices) == 0:
 		return fmt.Errorf("found no prices among the columns %s: head each with its pair, such as EURUSD, or name one with --columns price=NAME", headings(columns))
 	case len(l.prices) > pipeline.MaxPairs:
@@ -100,6 +102,9 @@ func (l *layout) findEuroRates(columns []column) error {
 			l.prices = append(l.prices, priceColumns{pipeline.Pair("EUR" + c.currency), j, j})
 		}
 	}
+	if len(l.prices) > 0 && !slices.ContainsFunc(columns, func(c column) bool { return c.currency == "USD" }) {
+		l.notes = append(l.notes, "columns headed by one currency were read as units for one euro: if they are not, head each with its pair, such as USDJPY")
+	}
 	return nil
 }
 
@@ -116,7 +121,10 @@ func (l *layout) findPair(above []row, path string, flag pipeline.Pair) error {
 	if l.pair != absent || l.base != absent {
 		return nil
 	}
-	p.pair = cmp.Or(flag, pairInPath(path))
+	inPath := pairInPath(path)
+	if p.pair = cmp.Or(flag, inPath); inPath != "" && inPath != p.pair {
+		l.notes = append(l.notes, fmt.Sprintf("the file's name says %s, and --pair made it %s", inPath, flag))
+	}
 	for _, r := range above {
 		inTitle, _ := findPair(strings.Join(r.cells, " "))
 		p.pair = cmp.Or(p.pair, inTitle)

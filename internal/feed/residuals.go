@@ -7,12 +7,13 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/fxtail/fxtail/internal/parse"
 )
 
 // ReadColumns reads a table of plain numbers under a header, leaving out a column
-// of times or row names. Unlike a price, a value may not be missing.
+// of times, row names or text. Unlike a price, a value may not be missing.
 func ReadColumns(input string, o Options) (names []string, columns [][]float64, err error) {
 	var files opener
 	defer files.close()
@@ -41,6 +42,19 @@ func hasTwoNumbers(cells []string) bool {
 	return first >= 0 && slices.ContainsFunc(cells[first+1:], looksLikeNumber)
 }
 
+// isText reports a column of remarks. One of missing values or of errors is not.
+func isText(rows []row, j int) bool {
+	isWords := func(r row) bool { return !isMissing(r.cell(j)) && !strings.ContainsAny(r.cell(j), "#0123456789") }
+	return slices.ContainsFunc(rows, isWords) && !slices.ContainsFunc(rows, func(r row) bool { return looksLikeNumber(r.cell(j)) })
+}
+
+// isUnits reports a row such as "-,%", "(pips),(bp)" or "bp,bp", which cannot name columns.
+func isUnits(cells []string) bool {
+	filled := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
+	return slices.ContainsFunc(filled, func(cell string) bool { return squash(remark.ReplaceAllString(cell, "")) == "" }) ||
+		len(filled) > 1 && len(slices.Compact(filled)) == 1
+}
+
 func readColumns(rows *rowReader, delimiter byte, o *Options) (names []string, columns [][]float64, err error) {
 	head, err := rows.peek(headRows)
 	if err != nil {
@@ -59,6 +73,9 @@ func readColumns(rows *rowReader, delimiter byte, o *Options) (names []string, c
 		return nil, nil, errors.New("the columns need a header")
 	}
 	header, sample := head[at].cells, head[first]
+	if at > 0 && isUnits(header) && len(head[at-1].cells) == len(header) && !slices.Contains(head[at-1].cells[1:], "") {
+		header = head[at-1].cells
+	}
 	if len(sample.cells) == len(header)+1 && sample.cell(len(header)) != "" {
 		header = append([]string{""}, header...) // R leaves out the heading of row names
 	}
@@ -67,7 +84,7 @@ func readColumns(rows *rowReader, delimiter byte, o *Options) (names []string, c
 	for j, name := range header {
 		isTime := !looksLikeNumber(sample.cell(j)) && looksLikeTime(sample.cell(j))
 		isIndex := j == 0 && slices.Contains([]string{"", "index", "row", "unnamed0"}, squash(name))
-		if name == "" || isIndex || isTime || roles[squash(name)] == timeRole && len(name) > 2 {
+		if name == "" || isIndex || isTime || isText(head[first:], j) || roles[squash(name)] == timeRole && len(name) > 2 {
 			continue
 		}
 		names, places = append(names, name), append(places, j)

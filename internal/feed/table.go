@@ -51,7 +51,7 @@ func newTable(rows *rowReader, delimiter byte, path string, o *Options, account 
 		layout: l, rows: rows, account: account, format: o.TimeFormat, zone: o.Zone,
 		sides: map[pipeline.Pair]*[2]string{}, column: len(l.prices),
 	}
-	account.Format = l.name
+	account.Format, account.Notes = l.name, l.notes
 	if len(l.unused) > 0 {
 		account.note("left out the columns %s, which name no pair", strings.Join(l.unused, ", "))
 	}

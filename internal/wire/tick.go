@@ -53,12 +53,18 @@ type TickFormat struct {
 // ErrNoZone is returned for a time of day with no zone.
 var ErrNoZone = errors.New("the time has no zone")
 
+// MissingFieldError is returned for a tick that lacks a field, or calls it by another name.
+type MissingFieldError string
+
+func (e MissingFieldError) Error() string { return string(e) }
+
 // TickDecoder reads JSON ticks. It is not safe for concurrent use.
 type TickDecoder struct {
 	format TickFormat
 	names  [fieldCount]string
 	nested bool
 	pairs  Pairs
+	later  time.Time
 }
 
 // NewTickDecoder returns a decoder for one format.
@@ -97,9 +103,9 @@ func (d *TickDecoder) DecodeString(key, message string, t *pipeline.Tick) error 
 	values[pairField] = cmp.Or(values[pairField], key)
 	for field, value := range values[:priceField] {
 		if value == "" && field >= bidField {
-			return fmt.Errorf("the tick needs %q, or both %q and %q", d.names[priceField], d.names[bidField], d.names[askField])
+			return MissingFieldError(fmt.Sprintf("the tick needs %q, or both %q and %q", d.names[priceField], d.names[bidField], d.names[askField]))
 		} else if value == "" {
-			return fmt.Errorf("the tick has no %q", d.names[field])
+			return MissingFieldError(fmt.Sprintf("the tick has no %q", d.names[field]))
 		}
 	}
 
@@ -121,9 +127,14 @@ func (d *TickDecoder) time(s string) (time.Time, error) {
 	if stamp.Kind == parse.Local && d.format.Zone == nil {
 		return time.Time{}, fmt.Errorf("%w: %s", ErrNoZone, parse.Quote(s))
 	}
-	t, _, err := stamp.In(d.format.Zone)
+	var t time.Time
+	t, d.later, err = stamp.In(d.format.Zone)
 	return t, err
 }
+
+// Later returns the other reading of the last tick's time, in the hour that daylight
+// saving repeats. At any other hour it is that tick's time.
+func (d *TickDecoder) Later() time.Time { return d.later }
 
 // decodeAnyObject is the slow path, which defines what a message means.
 func (d *TickDecoder) decodeAnyObject(message string) (values [fieldCount]string, err error) {

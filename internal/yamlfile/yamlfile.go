@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -59,12 +60,38 @@ func Parse(name string, content []byte) (Node, error) {
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return Node{}, fmt.Errorf("%s: the file is empty", name)
 	} else if err != nil {
-		return Node{}, fmt.Errorf("%s: %s", name, plain(err))
+		return Node{}, fmt.Errorf("%s: %s%s", name, plain(err), likelyCause(content))
 	}
 	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || second.Content[0].Tag != "!!null") {
 		return Node{}, fmt.Errorf("%s: the file has more than one document", name)
 	}
 	return Node{file: name}.child(document.Content[0], ""), nil
+}
+
+// likelyCause finds what editors and chat programs do to a file, which the
+// library's errors do not name and the eye does not see.
+func likelyCause(content []byte) string {
+	if bytes.Contains(content, []byte{0}) { // UTF-16, which the library reads
+		return ""
+	}
+	for i, line := range strings.Split(string(content), "\n") {
+		code, _, _ := strings.Cut(line, "#")
+		var cause string
+		switch {
+		case !utf8.ValidString(line):
+			cause = "is not UTF-8: save the file as UTF-8"
+		case strings.HasPrefix(strings.TrimLeft(code, " "), "\t") && strings.TrimSpace(code) != "":
+			cause = "is indented with a tab: use spaces"
+		case strings.Contains(code, "\u00a0"):
+			cause = "has a no-break space: use a plain one"
+		case strings.HasPrefix(code, "```"):
+			cause = "is a Markdown fence: remove it"
+		default:
+			continue
+		}
+		return fmt.Sprintf(" (line %d %s)", i+1, cause)
+	}
+	return ""
 }
 
 func plain(err error) string {
