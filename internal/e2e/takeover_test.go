@@ -15,7 +15,7 @@ import (
 // other has every basket up to date. That needs the dead one's tick partitions too.
 func BenchmarkTakeover(b *testing.B) {
 	for _, baskets := range []int{10, 200} {
-		b.Run(fmt.Sprint("baskets=", baskets), func(b *testing.B) {
+		b.Run(fmt.Sprint(baskets, "-baskets"), func(b *testing.B) {
 			r := newRig(b, load{pairs: 30, baskets: baskets, interval: time.Second, ticksPerBar: 10}, warmBars)
 			survivor := r.replica()
 			r.goLive()
