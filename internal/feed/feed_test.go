@@ -164,6 +164,7 @@ var layouts = []struct {
 	{"EURUSD.csv", "2024.01.12,19:00,n/a,1.4,1.0,1.2,1739\n2024.01.12,19:30,1.1,1.4,1.0,1.3,1739\n", Options{},
 		"EURUSD 2024-01-12T19:00:00Z 1.2; EURUSD 2024-01-12T19:30:00Z 1.3", ""},
 	{"t.csv", "USD/JPY,20240112 12:00:00.295,,86.728\nUSD/JPY,20240112 12:00:01.000,86.655,86.728\n", Options{}, "USDJPY 2024-01-12T12:00:01Z 86.655/86.728", "1 as missing_price"},
+	{"EURUSD.csv", "2024-01-11,N/A\n2024-01-12,1.5\n", Options{}, "EURUSD 2024-01-12 1.5", "1 as missing_price, first at line 1"},
 	{"EURUSD.csv", "20240112,100100,1.1,1.2,1.0,1.15,5\n", Options{}, "EURUSD 2024-01-12T10:01:00Z 1.15", "column 6 was read as the price"},
 	{"EURUSD.csv", "2024-01-12,1.0941,5000\n", Options{}, "", "--columns price=N"},
 	{"EURUSD.csv", "2024-01-12,1.0941,5000\n", Options{Columns: map[string]string{"price": "2"}}, "EURUSD 2024-01-12 1.0941", ""},

@@ -95,6 +95,9 @@ func detectLayout(head []row, path string, o *Options) (*layout, error) {
 		}
 		sample = typicalRow(head[first:])
 		l.start, l.width = first, len(sample.cells)
+		for l.start > 0 && len(head[l.start-1].cells) == l.width && slices.ContainsFunc(head[l.start-1].cells, looksLikeTime) {
+			l.start-- // a row with a time and no price is not a title, and must be accounted for
+		}
 		columns = l.guessColumns(head[first:], sample, path)
 	} else if len(sample.cells) == len(columns)+1 && !looksLikeTime(sample.cell(len(columns))) && find(columns, timeRole) == absent {
 		columns = append([]column{{}}, columns...) // R leaves out the heading of row names
