@@ -100,7 +100,7 @@ func (v *tailView) addSubset() {
 		columns = append(columns, slices.Index(v.names, name))
 	}
 	e.Subset = &Subset{Pairs: members, Extremal: new(1.0), Orthant: e.orNull(v.Orthant(v.k, columns...))}
-	if part, err := v.Sample.Subset(columns...); err == nil { // it fails only for a single column
+	if part, err := v.Subset(columns...); err == nil { // it fails only for a single column
 		e.Subset.Extremal = e.orNull(part.ExtremalCoefficient(v.Estimator, v.k))
 	}
 }

@@ -65,7 +65,7 @@ func measureEta(v *tailView) error {
 	d := v.Columns()
 	matrix := slices.Collect(slices.Chunk(slices.Repeat([]float64{1}, d*d), d))
 	for _, columns := range combin.Combinations(d, 2) {
-		two, err := v.Sample.Subset(columns...)
+		two, err := v.Subset(columns...)
 		if err != nil {
 			return err
 		}

@@ -110,6 +110,9 @@ func newFeed(ctx context.Context, o *Options) *Feed {
 }
 
 func (f *Feed) open(inputs []string) error {
+	if f.options.Poll > 0 && !slices.ContainsFunc(inputs, isURL) {
+		return errors.New("--poll reads URLs again, and no input is a URL")
+	}
 	var simulations []source
 	for _, input := range inputs {
 		var err error

@@ -109,7 +109,7 @@ func TestTheEventStreamCarriesTheChosenRecords(t *testing.T) {
 	want := market.Lines(t, f.records, func(h pipeline.Header) bool { return h.Type == "alert" })
 	reply, err := http.Get(f.url + "/api/v1/events?type=alert")
 	testkit.Must(t, err)
-	defer reply.Body.Close()
+	defer func() { _ = reply.Body.Close() }()
 	f.publish()
 	var got []string
 	for lines := bufio.NewScanner(reply.Body); len(got) < len(want) && lines.Scan(); {

@@ -65,6 +65,9 @@ type TickDecoder struct {
 	nested bool
 	pairs  Pairs
 	later  time.Time
+
+	own     *TickDecoder // for the producer's ticks, on a topic in another format
+	encoded []byte
 }
 
 // NewTickDecoder returns a decoder for one format.
@@ -73,18 +76,32 @@ func NewTickDecoder(f TickFormat) *TickDecoder {
 		cmp.Or(f.Pair, "pair"), cmp.Or(f.Time, "time"), cmp.Or(f.Bid, "bid"), cmp.Or(f.Ask, "ask"), cmp.Or(f.Price, "price"),
 	}}
 	d.nested = strings.Contains(strings.Join(d.names[:], ""), ".")
+	if f != (TickFormat{}) {
+		d.own = NewTickDecoder(TickFormat{})
+	}
 	return d
 }
 
 // Decode fills every field of t but its Origin. The pair is key if the message
-// names none.
+// names none. A message exactly as [AppendTick] writes it is read in any format,
+// so that the producer can put history on another program's topic.
 func (d *TickDecoder) Decode(key, message []byte, t *pipeline.Tick) error {
 	// Nothing keeps these strings: pairs are copied, and errors format them at once.
 	view := func(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
-	return d.DecodeString(view(key), view(message), t)
+	err := d.DecodeString(view(key), view(message), t)
+	if err == nil || d.own == nil {
+		return err
+	}
+	own := pipeline.Tick{Origin: t.Origin}
+	if d.own.Decode(key, message, &own) == nil {
+		if d.encoded = AppendTick(d.encoded[:0], &own); bytes.Equal(d.encoded, message) {
+			*t, err = own, nil
+		}
+	}
+	return err
 }
 
-// DecodeString is Decode for text.
+// DecodeString reads text, in the decoder's format only.
 func (d *TickDecoder) DecodeString(key, message string, t *pipeline.Tick) error {
 	*t = pipeline.Tick{Origin: t.Origin}
 	if len(message) > MaxTickBytes {
