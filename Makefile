@@ -10,7 +10,7 @@ KILLS ?= 100
 SEED ?= 1
 export KAFKA_PORT
 
-.PHONY: build demo test lint kafka kafka-stop test-kafka chaos soak bench bench-peers dashboards dist clean
+.PHONY: build demo test lint kafka kafka-stop test-kafka chaos soak bench bench-peers lint-peers dashboards dist clean
 
 build: ## Build fxtail, producer and consumer into bin/
 	go build -o bin/ ./cmd/...
@@ -50,6 +50,27 @@ soak: ## Send 50 million ticks through the brokers of `make kafka`, and watch me
 
 bench: ## Run the Go benchmarks
 	go test -run '^$$' -bench . -benchmem $$(go list ./... | grep -v /e2e)
+
+bench-peers: bin/peers/installed ## Race NumPy, arch, pandas, confluent-kafka and fGarch; needs `make kafka`
+	go test -run '^$$' -bench 'PushAndLambda|LiteralBC3|FromWindow' -benchmem ./estimators
+	FXTAIL_KAFKA=$(FXTAIL_KAFKA) FXTAIL_PYTHON=$(CURDIR)/bin/peers/bin/python \
+	go test -run '^$$' -bench 'Peers|TicksToBars' -benchtime 1x ./internal/e2e
+
+lint-peers: bin/peers/installed ## Check the peers' Python
+	bin/peers/bin/ruff check --no-cache scripts/peers
+	bin/peers/bin/ruff format --no-cache --check scripts/peers
+	bin/peers/bin/mypy --strict --ignore-missing-imports --cache-dir bin/peers/cache scripts/peers
+
+bin/peers/installed: scripts/peers/requirements.txt
+	python3 -m venv bin/peers
+	bin/peers/bin/pip install --quiet --requirement $<
+	touch $@
+
+dashboards: ## Regenerate the Grafana dashboards
+	go test ./deploy -run TestDashboardsAreCurrent -write
+
+dist: ## Build archives for Linux, macOS and Windows into dist/
+	scripts/dist.sh
 
 clean:
 	rm -rf bin dist
