@@ -31,6 +31,7 @@ var (
 	activeAlerts   = describe("fxtail_alerts_active", "Conditions that are pending or firing.", "kind", "state")
 	lastAlert      = describe("fxtail_last_alert_timestamp_seconds", "Label of the bar of the latest alert.", "tail", "kind", "direction")
 
+	owned       = describe("fxtail_basket_owned", "1 if this replica computes the basket.")
 	barsNeeded  = describe("fxtail_warmup_bars_needed", "Bars still needed before the first estimate.")
 	lastRow     = describe("fxtail_last_row_timestamp_seconds", "Label of the basket's newest row.")
 	tickAge     = describe("fxtail_pair_last_tick_age_seconds", "Time since the last tick behind the pair's newest close.", "pair")
@@ -40,7 +41,7 @@ var (
 	diagnostics = describe("fxtail_filter_failed_diagnostics", "Number of diagnostics that the pair's filter fails.", "pair")
 )
 
-// results reports only the baskets that this replica owns.
+// results reports figures only for the baskets that this replica owns.
 type results struct {
 	board *board.Board
 	now   func() time.Time
@@ -51,12 +52,15 @@ func (results) Describe(chan<- *prometheus.Desc) {}
 
 func (r results) Collect(out chan<- prometheus.Metric) {
 	for _, b := range r.board.Baskets() {
+		g := gauges{out, b.Config.Name}
 		if !b.Owned {
+			g.set(owned, 0)
 			continue
 		}
-		g := gauges{out, b.Config.Name}
+		g.set(owned, 1)
 		g.status(&b.Status, r.now())
 		g.alerts(&b)
+		g.trouble(&b)
 		var risk *pipeline.Estimate // both tails have the same
 		for _, e := range b.Latest {
 			g.estimate(e)
