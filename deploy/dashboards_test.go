@@ -1,0 +1,68 @@
+package deploy
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/fxtail/fxtail/internal/dashboards"
+	"github.com/fxtail/fxtail/internal/testkit"
+)
+
+var write = flag.Bool("write", false, "regenerate the dashboards")
+
+const dashboardFolder = "grafana/dashboards"
+
+type dashboard struct {
+	Title  string
+	Panels []struct {
+		Type, Title, Description string
+		Grid                     struct{ X, W int } `yaml:"gridPos"`
+		Targets                  []struct {
+			Expr    string
+			Instant bool
+		}
+	}
+	Annotations struct{ List []struct{ Name, Expr string } }
+	Templating  struct {
+		List []struct{ Name, Type, Query string }
+	}
+}
+
+func committedDashboards(t *testing.T) (all []dashboard) {
+	for _, path := range glob(t, dashboardFolder+"/*.json") {
+		all = append(all, decode[dashboard](t, path))
+	}
+	return all
+}
+
+func TestDashboardsAreCurrent(t *testing.T) {
+	files, err := dashboards.Files()
+	testkit.Must(t, err)
+	for name, content := range files {
+		path := filepath.Join(dashboardFolder, name)
+		if *write {
+			testkit.Must(t, os.WriteFile(path, content, 0o644))
+		}
+		if read(t, path) != string(content) {
+			t.Errorf("%s is out of date: run make dashboards", path)
+		}
+	}
+	if committed := glob(t, dashboardFolder+"/*"); len(committed) != len(files) {
+		t.Errorf("%d dashboards are generated, but the folder holds %v", len(files), committed)
+	}
+}
+
+func TestPanelsAreDescribedAndFitTheGrid(t *testing.T) {
+	for _, d := range committedDashboards(t) {
+		for _, p := range d.Panels {
+			if p.Type != "row" && (p.Description == "" || len(p.Targets) == 0) {
+				t.Errorf("%s: %q needs a description and a query", d.Title, p.Title)
+			}
+			if p.Grid.X+p.Grid.W > 24 {
+				t.Errorf("%s: %q runs off the right edge", d.Title, p.Title)
+			}
+		}
+	}
+}

@@ -1,0 +1,64 @@
+// Package dashboards generates the Grafana dashboards in deploy/grafana. Only
+// tests import it, which keeps Grafana's SDK out of the programs.
+package dashboards
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/grafana/grafana-foundation-sdk/go/common"
+	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+)
+
+// Files returns each dashboard's JSON, by the name of its file.
+func Files() (map[string][]byte, error) {
+	files := map[string][]byte{}
+	for name, builder := range map[string]*dashboard.DashboardBuilder{"desk.json": desk(), "operations.json": operations()} {
+		d, err := builder.Build()
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		number(d.Panels)
+		content, err := json.MarshalIndent(d, "", "  ")
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		files[name] = append(content, '\n')
+	}
+	return files, nil
+}
+
+// number gives out the ids that links to single panels need.
+func number(panels []dashboard.PanelOrRowPanel) {
+	for i, p := range panels {
+		if id := uint32(i + 1); p.Panel != nil {
+			p.Panel.Id = &id
+		} else {
+			p.RowPanel.Id = id
+		}
+	}
+}
+
+// source is a variable, so that the files can be imported into any Grafana.
+var source = common.DataSourceRef{Type: new("prometheus"), Uid: new("${datasource}")}
+
+func newDashboard(uid, title, description string) *dashboard.DashboardBuilder {
+	d := dashboard.NewDashboardBuilder(title) //nolint:staticcheck // its successor's format needs a recent Grafana
+	return d.Uid(uid).Description(description).Tags([]string{"fxtail"}).
+		Timezone("utc").Refresh("30s").Tooltip(dashboard.DashboardCursorSyncCrosshair).
+		Link(dashboard.NewDashboardLinkBuilder("fxtail").Type(dashboard.DashboardLinkTypeDashboards).Tags([]string{"fxtail"})).
+		WithVariable(dashboard.NewDatasourceVariableBuilder("datasource").Label("Data source").Type("prometheus"))
+}
+
+// choice is a variable that takes one value of a label.
+func choice(label, title, description, series string) *dashboard.QueryVariableBuilder {
+	return dashboard.NewQueryVariableBuilder(label).Label(title).Description(description).Datasource(source).
+		Query(dashboard.StringOrMap{String: new(fmt.Sprintf("label_values(%s, %s)", series, label))}).
+		Refresh(dashboard.VariableRefreshOnTimeRangeChanged).Sort(dashboard.VariableSortAlphabeticalAsc)
+}
+
+// marks draws a line at each time that a query gives as its value, in seconds.
+func marks(name, color, seconds, title, text string) *dashboard.AnnotationQueryBuilder {
+	return dashboard.NewAnnotationQueryBuilder().Name(name).Datasource(source).Enable(true).IconColor(color).
+		Expr(seconds + " * 1000").UseValueForTime(true).TitleFormat(title).TextFormat(text)
+}
