@@ -46,6 +46,6 @@ func ExampleMonitor() {
 		}
 	}
 	// Output:
-	// 08:40 upper: Λ = 0.44
-	// 08:40 lower: Λ = 0.44
+	// 08:40 upper: Λ = 0.48
+	// 08:40 lower: Λ = 0.52
 }

@@ -105,6 +105,9 @@ func priceProblem(price *apd.Decimal) string {
 	if price.Form != apd.Finite || price.Sign() <= 0 {
 		return "is not a positive number"
 	}
+	if price.Coeff.IsUint64() && -MaxPriceExponent <= price.Exponent && price.Exponent <= 0 {
+		return "" // at most 20 digits, and counting them is slow
+	}
 	digits := price.NumDigits()
 	if digits > MaxPriceDigits {
 		return fmt.Sprintf("has more than %d digits", MaxPriceDigits)

@@ -3,6 +3,7 @@ package feed
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -87,14 +88,25 @@ func (r *lineReader) next() (line, error) {
 			return r.cut(end, end+1), nil
 		case r.err == nil:
 			n, err := r.in.Read(r.buffer)
+			r.plain = isASCII(r.buffer[:n]) && (r.plain || isASCII([]byte(r.block)))
 			r.block, r.err = r.block+string(r.buffer[:n]), err
-			r.plain = utf8.RuneCountInString(r.block) == len(r.block) && utf8.ValidString(r.block)
 		case r.block != "" && errors.Is(r.err, io.EOF):
 			return r.cut(len(r.block), len(r.block)), nil
 		default:
 			return line{}, r.err
 		}
 	}
+}
+
+func isASCII(b []byte) bool {
+	var bits uint64
+	for ; len(b) >= 8; b = b[8:] {
+		bits |= binary.LittleEndian.Uint64(b)
+	}
+	for _, c := range b {
+		bits |= uint64(c)
+	}
+	return bits&0x8080808080808080 == 0
 }
 
 // lineEnd returns the index of the first CR or LF, or −1.
