@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -82,11 +81,13 @@ func TestComposeCommandsTurnRatesIntoEstimates(t *testing.T) {
 		"every: 1\n", "every: 100\n")) // fewer estimates, to save time
 
 	services := decode[composeFile](t, "compose.yaml").Services
-	for _, name := range []string{"consumer", "producer"} {
-		command := replace(t, strings.Join(services[name].Command, "\n"), "/etc/fxtail/fxtail.yaml", config)
-		args := strings.Split(regexp.MustCompile(`https://.*`).ReplaceAllString(command, ecb.URL+"/ecb.csv.gz"), "\n")
+	start := func(service string, oldNew ...string) {
+		command := strings.Join(services[service].Command, "\n")
+		args := strings.Split(replace(t, command, append(oldNew, "/etc/fxtail/fxtail.yaml", config)...), "\n")
 		testkit.Daemon(t, program(t, args[0]), args[1:]...)
 	}
+	start("consumer")
+	start("producer", "https://www.ecb.europa.eu/stats/eurofxref/eurofxref-hist.zip", ecb.URL+"/ecb.csv.gz")
 	for _, basket := range check(t, config).Baskets {
 		testkit.Eventually(t, basket.Name+" has an estimate", func() bool {
 			_, page := testkit.Get("http://" + address + "/metrics")

@@ -10,15 +10,20 @@ import (
 	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
 )
 
+type builder = dashboard.DashboardBuilder //nolint:staticcheck // its successor's format needs a recent Grafana
+
 // Files returns each dashboard's JSON, by the name of its file.
 func Files() (map[string][]byte, error) {
 	files := map[string][]byte{}
-	for name, builder := range map[string]*dashboard.DashboardBuilder{"desk.json": desk(), "operations.json": operations()} {
-		d, err := builder.Build()
+	for name, b := range map[string]*builder{"desk.json": desk(), "operations.json": operations()} {
+		d, err := b.Build()
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		number(d.Panels)
+		for i := range d.Links {
+			d.Links[i].Placement = nil // the SDK's default hides them in a menu
+		}
 		content, err := json.MarshalIndent(d, "", "  ")
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
@@ -42,8 +47,8 @@ func number(panels []dashboard.PanelOrRowPanel) {
 // source is a variable, so that the files can be imported into any Grafana.
 var source = common.DataSourceRef{Type: new("prometheus"), Uid: new("${datasource}")}
 
-func newDashboard(uid, title, description string) *dashboard.DashboardBuilder {
-	d := dashboard.NewDashboardBuilder(title) //nolint:staticcheck // its successor's format needs a recent Grafana
+func newDashboard(uid, title, description string) *builder {
+	d := dashboard.NewDashboardBuilder(title) //nolint:staticcheck // see builder
 	return d.Uid(uid).Description(description).Tags([]string{"fxtail"}).
 		Timezone("utc").Refresh("30s").Tooltip(dashboard.DashboardCursorSyncCrosshair).
 		Link(dashboard.NewDashboardLinkBuilder("fxtail").Type(dashboard.DashboardLinkTypeDashboards).Tags([]string{"fxtail"})).

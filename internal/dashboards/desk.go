@@ -20,7 +20,7 @@ func ofBasket(metric, by string) string {
 	return fmt.Sprintf(`max by (%s) (%s{basket="$basket"})`, by, metric)
 }
 
-func desk() *dashboard.DashboardBuilder {
+func desk() *builder {
 	const alerts = `max by (basket, tail, kind) (fxtail_last_alert_timestamp_seconds{basket="$basket", tail="$tail", direction%s"down"})`
 	return newDashboard("fxtail-desk", "fxtail: desk", "Have the currencies that we hold started to crash together?").
 		Time("now-7d", "now").

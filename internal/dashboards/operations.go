@@ -7,17 +7,17 @@ import (
 	"github.com/grafana/grafana-foundation-sdk/go/prometheus"
 )
 
-func operations() *dashboard.DashboardBuilder {
+func operations() *builder {
 	d := newDashboard("fxtail-operations", "fxtail: operations", "Is fxtail reading, computing and delivering?").
 		Time("now-6h", "now").
 		Annotation(marks("Starts", "blue", `process_start_time_seconds{job="fxtail"}`, "Replica started", "{{instance}}"))
-	for _, add := range []func(*dashboard.DashboardBuilder){addHealth, addFeed, addBaskets, addDelivery, addReplicas} {
+	for _, add := range []func(*builder){addHealth, addFeed, addBaskets, addDelivery, addReplicas} {
 		add(d)
 	}
 	return d
 }
 
-func addHealth(d *dashboard.DashboardBuilder) {
+func addHealth(d *builder) {
 	noneIsGood := steps("green", from(1, "red"))
 	d.WithPanel(tiles("Replicas up", "Consumers that answered the last scrape.",
 		query(`sum(up{job="fxtail"})`, "")).Thresholds(steps("red", from(1, "green")))).
@@ -28,12 +28,12 @@ func addHealth(d *dashboard.DashboardBuilder) {
 		WithPanel(tiles("Messages waiting", "The largest backlog of any partition. It is high during a backfill.",
 			query("max(fxtail_lag_messages)", "")).Unit("short").Thresholds(steps("green", from(1000, "orange")))).
 		WithPanel(tiles("Sinks out of reach", "Sinks for which an alert is waiting.",
-			query("sum(max by (sink) (fxtail_sink_retrying))", "")).Thresholds(noneIsGood)).
+			query("sum(max by (sink) (fxtail_sink_retrying))", "")).NoValue("No sinks").Thresholds(noneIsGood)).
 		WithPanel(tiles("Ticks lost", "Offsets that retention removed unread, since the replicas started.",
 			query("sum(fxtail_ticks_lost_total)", "")).Unit("short").Thresholds(noneIsGood))
 }
 
-func addFeed(d *dashboard.DashboardBuilder) {
+func addFeed(d *builder) {
 	d.WithRow(dashboard.NewRowBuilder("Feed")).
 		WithPanel(chart("Throughput", "Ticks read, and bars and estimates written, each second.",
 			query("sum(rate(fxtail_ticks_total[$__rate_interval]))", "ticks"),
@@ -54,7 +54,7 @@ func latency(quantile float64, name string) *prometheus.DataqueryBuilder {
 	return query(fmt.Sprintf(expr, quantile), "{{stage}}, "+name)
 }
 
-func addBaskets(d *dashboard.DashboardBuilder) {
+func addBaskets(d *builder) {
 	d.WithRow(dashboard.NewRowBuilder("Baskets")).
 		WithPanel(list("Owner and newest row", "The replica that computes each basket, and so has it on its live page.",
 			"max by (basket, instance) (fxtail_last_row_timestamp_seconds) * 1000",
@@ -67,7 +67,7 @@ func addBaskets(d *dashboard.DashboardBuilder) {
 			column{"basket", "Basket"}, column{"pair", "Pair"}, column{"status", "Fit"}, column{"Value", "Failed diagnostics"}))
 }
 
-func addDelivery(d *dashboard.DashboardBuilder) {
+func addDelivery(d *builder) {
 	d.WithRow(dashboard.NewRowBuilder("Alerts")).
 		WithPanel(chart("Alerts published", "Written to the alerts topic in the past hour, those of a backfill included.",
 			query("sum by (kind) (increase(fxtail_alerts_total[1h]))", "{{kind}}")).Decimals(0).Min(0)).
@@ -78,7 +78,7 @@ func addDelivery(d *dashboard.DashboardBuilder) {
 			Decimals(0).Min(0).NoValue("No sinks are configured"))
 }
 
-func addReplicas(d *dashboard.DashboardBuilder) {
+func addReplicas(d *builder) {
 	d.WithRow(dashboard.NewRowBuilder("Replicas")).
 		WithPanel(chart("Processor", "Cores in use.",
 			query(`rate(process_cpu_seconds_total{job="fxtail"}[$__rate_interval])`, "{{instance}}")).Span(half).Min(0)).
