@@ -36,9 +36,6 @@ type outlook struct {
 	Summary string          `json:"summary"`
 }
 
-// For how many bars an alert about a moment colours its basket.
-const regimeBars, shockBars = 250, 5
-
 func (s *Site) view(b *board.Basket) basketView {
 	c := b.Config
 	grid := pipeline.Grid{Calendar: s.Grid.Calendar, Interval: cmp.Or(c.Interval, s.Grid.Interval)}
@@ -63,7 +60,7 @@ func (s *Site) view(b *board.Basket) basketView {
 	case !advancing && behind(2):
 		v.State, v.Outlook.Summary = "stale", fmt.Sprintf("No bar has come since %s, although the market has been open.", words.Time(b.Status.LastRow))
 	default:
-		v.State, v.Outlook = "live", assess(b, grid)
+		v.State, v.Outlook = "live", assess(b)
 	}
 	return v
 }
@@ -79,50 +76,26 @@ func openFor(grid pipeline.Grid, from, to time.Time, limit time.Duration) bool {
 	return limit < 0
 }
 
-// assess picks the most pressing of a basket's current alerts.
-func assess(b *board.Basket, grid pipeline.Grid) outlook {
-	recent := func(kind alerts.Kind, bars time.Duration) *pipeline.Alert {
-		eased := map[estimators.Tail]bool{}
-		for _, a := range slices.Backward(b.Alerts) {
-			if a.Kind != kind || eased[a.Tail] {
-				continue
-			}
-			if eased[a.Tail] = true; a.Direction != alerts.Down && !openFor(grid, a.Time, b.Status.LastRow, bars*time.Duration(grid.Interval)) {
-				return a
-			}
-		}
-		return nil
-	}
-	firing := func(kind alerts.Kind) *pipeline.Alert {
-		for _, a := range b.Status.Active {
-			if a.Kind == kind && a.State == alerts.Firing {
-				return a
-			}
-		}
-		return nil
-	}
-	a := cmp.Or(firing(alerts.Limit), recent(alerts.RegimeChange, regimeBars), recent(alerts.JointShock, shockBars), firing(alerts.Dependence))
-	if a == nil {
+// assess picks the most pressing of a basket's standing alerts.
+func assess(b *board.Basket) outlook {
+	standing := b.Standing()
+	if len(standing) == 0 {
 		return outlook{Level: "good", Summary: "No recent sign that its pairs have started to crash together."}
 	}
+	urgency := func(a *pipeline.Alert) int {
+		rank := slices.Index([]alerts.Kind{alerts.Dependence, alerts.JointShock, alerts.RegimeChange, alerts.Limit}, a.Kind)
+		if a.Severity == alerts.Critical {
+			rank += len(alerts.Kinds())
+		}
+		return rank
+	}
+	a := slices.MaxFunc(standing, func(a, b *pipeline.Alert) int { return urgency(a) - urgency(b) })
 	o := outlook{Level: string(a.Severity), Tail: a.Tail, Summary: a.Summary}
 	if a.Kind != alerts.RegimeChange {
-		o.Summary = fmt.Sprintf("%s: %s%s", words.Time(cmp.Or(a.Onset, a.Time)), a.Summary, closestPairs(b.Latest[a.Tail], a))
+		o.Summary = words.Time(cmp.Or(a.Onset, a.Time)) + ": " + a.Summary
+	}
+	if pairs := b.Culprits(a); len(a.Pairs) == 0 && len(pairs) > 0 && len(b.Config.Pairs) > 2 {
+		o.Summary += " " + words.List(pairs) + " are the closest."
 	}
 	return o
-}
-
-func closestPairs(e *pipeline.Estimate, a *pipeline.Alert) string {
-	if e == nil || len(e.Pairwise) < 3 || len(a.Pairs) > 0 {
-		return ""
-	}
-	first, second := 0, 1
-	for i, row := range e.Pairwise {
-		for j := range i {
-			if row[j] > e.Pairwise[first][second] {
-				first, second = j, i
-			}
-		}
-	}
-	return fmt.Sprintf(" %s and %s are the closest.", e.Pairs[first], e.Pairs[second])
 }

@@ -1,0 +1,60 @@
+package board
+
+import (
+	"slices"
+	"time"
+
+	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/pipeline"
+)
+
+// standsFor is the number of bars for which an alert about a moment counts as trouble.
+var standsFor = map[alerts.Kind]int{alerts.RegimeChange: 250, alerts.JointShock: 5}
+
+// Standing returns the market alerts that still matter: at most one of each kind for each tail.
+func (b *Basket) Standing() (found []*pipeline.Alert) {
+	for _, a := range b.Status.Active {
+		if a.State == alerts.Firing && a.Kind != alerts.DataQuality {
+			found = append(found, a)
+		}
+	}
+	type subject struct {
+		kind alerts.Kind
+		tail estimators.Tail
+	}
+	superseded := map[subject]bool{}
+	for _, a := range slices.Backward(b.Alerts) {
+		bars, isMoment := standsFor[a.Kind]
+		s := subject{a.Kind, a.Tail}
+		if isMoment && !superseded[s] && a.Direction != alerts.Down && b.barsSince(a.Tail, a.Time) < bars {
+			found = append(found, a)
+		}
+		superseded[s] = true
+	}
+	return found
+}
+
+// barsSince is a lower bound. It counts estimates, so a weekend ages nothing.
+func (b *Basket) barsSince(tail estimators.Tail, t time.Time) int {
+	points := b.History[tail]
+	first, _ := slices.BinarySearchFunc(points, t, func(p Point, t time.Time) int { return p.Time.Compare(t) })
+	return max(0, len(points)-first-1) * b.Config.Every
+}
+
+// Culprits returns the two pairs most involved in an alert. If it names none,
+// they are the two that share most extremes.
+func (b *Basket) Culprits(a *pipeline.Alert) []string {
+	pairs, e := a.Pairs[:min(2, len(a.Pairs))], b.Latest[a.Tail]
+	if len(pairs) == 0 && e != nil {
+		closest := -1.0
+		for i, row := range e.Pairwise {
+			for j := range i {
+				if row[j] > closest {
+					closest, pairs = row[j], []string{e.Pairs[j], e.Pairs[i]}
+				}
+			}
+		}
+	}
+	return pairs
+}
