@@ -11,11 +11,11 @@ import (
 )
 
 // BenchmarkManyBaskets takes 200 baskets through FXTAIL_BARS of history, and then
-// watches them on a live feed. The default history fills the status page's charts,
-// which are the last thing to grow.
+// watches them on a live feed. The status page's charts are the last thing to grow:
+// they are full after 19,000 bars.
 func BenchmarkManyBaskets(b *testing.B) {
 	const liveFor = 30 * time.Second
-	history := setting("FXTAIL_BARS", 19_000)
+	history := setting("FXTAIL_BARS", warmBars)
 	r := newRig(b, load{pairs: 30, baskets: 200, interval: time.Second, ticksPerBar: 10}, history)
 	p := r.replica()
 	r.goLive()
