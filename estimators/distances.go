@@ -3,6 +3,8 @@ package estimators
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -114,19 +116,26 @@ func (h countedHalf) exactSupremum() float64 {
 // searchedSupremum climbs one coordinate at a time, towards each sign, from the
 // centre and from the far corner.
 func (h countedHalf) searchedSupremum(e Estimator) float64 {
+	deviation := func(x []float64) float64 {
+		b := h.deviation(e, x)
+		if e == BC3 {
+			return clamp(b, math.Sqrt(float64(h.k))*(floats.Max(x)-floats.Sum(x)), 0)
+		}
+		return b
+	}
 	var largest float64
 	for _, sign := range []float64{1, -1} {
 		stops := h.searchStops(e, sign)
 		for _, start := range []float64{0.5, 1} {
 			x := slices.Repeat([]float64{start}, len(h.depth))
-			best := sign * h.deviation(e, x)
+			best := sign * deviation(x)
 			for climbing := true; climbing; {
 				climbing = false
 				for j := range x {
 					for _, stop := range stops {
 						previous := x[j]
 						x[j] = stop
-						if b := sign * h.deviation(e, x); b > best+1e-12 {
+						if b := sign * deviation(x); b > best+1e-12 {
 							best, climbing = b, true
 						} else {
 							x[j] = previous

@@ -56,8 +56,9 @@ const (
 // variants the integral is quasi-random and the supremum is searched for.
 type SplitTest struct {
 	Statistic Statistic
-	// Estimator is Empirical, Kernel or BC3, applied to ℓ̄. BC3 is not clamped here:
-	// the bounds would keep the integral below its critical value.
+	// Estimator is Empirical, Kernel or BC3, applied to ℓ̄. BC3 is clamped only
+	// for the Supremum, which would otherwise seek out the points where its bias estimate
+	// is wild. The bounds would keep the Integral below its critical value.
 	Estimator Estimator
 	Split     Split
 }
