@@ -49,7 +49,7 @@ def numpy_lambda(path: str, window: str) -> Timing:
 def arch_fit(warm: bool, path: str) -> Timing:
     """Fits the last 2500 returns, in percent, as arch advises."""
     returns = 100 * np.loadtxt(path)
-    model = partial(arch_model, mean="AR", lags=2, p=1, o=1, q=1, dist="t")
+    model = partial(arch_model, mean="ar", lags=2, p=1, o=1, q=1, dist="t")
     start = model(returns[:2500]).fit(disp="off").params if warm else None
 
     def fit() -> float:
