@@ -81,7 +81,7 @@ func (s *Service) newBasketRun(baskets []*owned) (r *basketRun, err error) {
 		r.active = baskets
 		r.monitor, err = pipeline.NewMonitor(s.config.Grid, configs)
 	} else {
-		slices.SortStableFunc(baskets, func(a, b *owned) int { return cmp.Compare(a.checkpointed, b.checkpointed) })
+		slices.SortStableFunc(baskets, byCheckpoint)
 		r.monitor, baskets[0].restored = baskets[0].restored, nil
 		r.active, r.waiting, r.next = baskets[:1:1], baskets[1:], baskets[0].checkpointed
 		err = r.absorbWaiting()

@@ -1,8 +1,10 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/fxtail/fxtail/internal/broker"
@@ -37,26 +39,27 @@ func (r *basketRun) saveCursors(ctx context.Context, last bool) error {
 // the end it saves as many as it has time for.
 func (r *basketRun) saveCheckpoints(ctx context.Context, last bool) error {
 	if last {
-		for _, o := range r.active {
+		for _, o := range stalestFirst(r.active) {
 			if o.checkpointed < r.next && r.saveCheckpoint(ctx, o) != nil {
 				break
 			}
 		}
 		return nil
 	}
-	oldest := r.active[0]
-	for _, o := range r.active {
-		if o.checkpointed < oldest.checkpointed {
-			oldest = o
-		}
-	}
-	began := time.Now()
+	oldest, began := slices.MinFunc(r.active, byCheckpoint), time.Now()
 	if r.next-oldest.checkpointed < int64(r.config.Kafka.CheckpointEvery) || began.Before(r.checkpointDue) {
 		return nil
 	}
 	err := r.saveCheckpoint(ctx, oldest)
 	r.checkpointDue = time.Now().Add(min(checkpointRest*time.Since(began), time.Minute))
 	return err
+}
+
+func byCheckpoint(a, b *owned) int { return cmp.Compare(a.checkpointed, b.checkpointed) }
+
+// stalestFirst starts with the baskets that would take their next owner longest.
+func stalestFirst(baskets []*owned) []*owned {
+	return slices.SortedStableFunc(slices.Values(baskets), byCheckpoint)
 }
 
 func (r *basketRun) saveCheckpoint(ctx context.Context, o *owned) (err error) {
