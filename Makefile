@@ -1,5 +1,7 @@
 # The race detector needs a C compiler.
 RACE := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
+# These start no goroutine, and are slow under the detector. It sees them through their callers.
+PUBLIC := ./window ./filter ./estimators ./alerts ./pipeline
 GOLANGCI_LINT := bin/tools/golangci-lint-v2.15.0
 
 KAFKA := $(CURDIR)/scripts/kafka/kafka.sh
@@ -19,7 +21,8 @@ demo: build ## Stream the ECB's rates through an embedded broker; ARGS=--serve k
 	@bin/fxtail demo --report bin/report.html $(ARGS)
 
 test: ## Run the tests that need only Go
-	go test $(RACE) ./...
+	go test $(PUBLIC)
+	go test $(RACE) ./cmd/... ./deploy/... ./internal/...
 
 lint: $(GOLANGCI_LINT) ## Check formatting, types and style
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }

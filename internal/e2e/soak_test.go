@@ -10,7 +10,15 @@ import (
 // BenchmarkSoak watches one replica's memory and goroutines while FXTAIL_TICKS pass through it.
 func BenchmarkSoak(b *testing.B) {
 	l := load{pairs: 30, baskets: 10, interval: time.Minute, ticksPerBar: 30}
-	bars := setting("FXTAIL_TICKS", 50_000_000)/(l.pairs*l.ticksPerBar) + 1
+	soak(b, l, setting("FXTAIL_TICKS", 50_000_000)/(l.pairs*l.ticksPerBar)+1)
+}
+
+// BenchmarkLongHistory runs one basket for long after all its buffers have filled.
+func BenchmarkLongHistory(b *testing.B) {
+	soak(b, load{pairs: 5, baskets: 1, interval: time.Minute, ticksPerBar: 1}, 300_000)
+}
+
+func soak(b *testing.B, l load, bars int) {
 	r := newRig(b, l, bars)
 	first, final, p := r.next, r.lastClosed(bars), r.replica()
 	b.ResetTimer()

@@ -117,7 +117,8 @@ func (r *basketRun) run(ctx context.Context) error {
 		} else if err != nil && ctx.Err() == nil {
 			return err
 		}
-		if err := r.flush(writing, ctx.Err() != nil); err != nil || ctx.Err() != nil {
+		last := ctx.Err() != nil // read once: a stop during this flush needs another
+		if err := r.flush(writing, last); err != nil || last {
 			return cmp.Or(err, ctx.Err())
 		}
 		if caughtUp {

@@ -94,7 +94,8 @@ func (w *partitionWorker) run(ctx context.Context) error {
 		if err := w.write(writing); err != nil {
 			return err
 		}
-		if w.commit(ctx.Err() != nil); ctx.Err() != nil {
+		last := ctx.Err() != nil
+		if w.commit(last); last {
 			return ctx.Err()
 		}
 	}
