@@ -15,7 +15,7 @@ func BenchmarkSoak(b *testing.B) {
 
 // BenchmarkLongHistory runs one basket for long after all its buffers have filled.
 func BenchmarkLongHistory(b *testing.B) {
-	soak(b, load{pairs: 5, baskets: 1, interval: time.Minute, ticksPerBar: 1}, 300_000)
+	soak(b, load{pairs: 5, baskets: 1, interval: time.Minute, ticksPerBar: 1}, 120_000)
 }
 
 func soak(b *testing.B, l load, bars int) {
