@@ -17,6 +17,7 @@ type Rolling struct {
 	columns      []*window.Window
 	upper, lower extremes
 	pushed       uint64
+	streaks      []streak // by column
 }
 
 // NewRolling returns an empty window of size rows, with one column for each
@@ -25,7 +26,7 @@ func NewRolling(names []string, size, k int) (*Rolling, error) {
 	if err := errors.Join(checkDimension(len(names)), checkRows(size), checkK(k, size)); err != nil {
 		return nil, err
 	}
-	r := &Rolling{names: slices.Clone(names), size: size, k: k}
+	r := &Rolling{names: slices.Clone(names), size: size, k: k, streaks: make([]streak, len(names))}
 	for j, name := range names {
 		if slices.Index(names, name) != j {
 			return nil, fmt.Errorf("two columns are called %s", name)
@@ -60,13 +61,14 @@ func (r *Rolling) Push(row []float64) error {
 		if err != nil {
 			return err
 		}
+		r.streaks[j].add(row[j])
 		r.upper.update(column, j, slot, r.k, column.Len()+1-rank)
 		r.lower.update(column, j, slot, r.k, rank)
 	}
 	return nil
 }
 
-// Lambda returns the empirical Λ of one tail in O(d·log n) time. It equals that of
+// Lambda returns the empirical Λ of one tail in O(d) time. It equals that of
 // [Rolling.Sample].
 func (r *Rolling) Lambda(tail Tail) (float64, error) {
 	e := &r.upper
@@ -80,9 +82,8 @@ func (r *Rolling) Lambda(tail Tail) (float64, error) {
 	if err := errors.Join(checkRows(r.Len()), checkK(r.k, r.Len())); err != nil {
 		return 0, err
 	}
-	for j, column := range r.columns {
-		low, _ := column.Smallest(1)
-		if high, _ := column.Largest(1); low.Value == high.Value {
+	for j, s := range r.streaks {
+		if s.length >= r.Len() {
 			return 0, errConstant(r.names[j])
 		}
 	}
@@ -118,6 +119,19 @@ func (r *Rolling) Sample() (*Sample, error) {
 		return nil, err
 	}
 	return s, nil
+}
+
+// streak counts how many of a column's latest values are equal.
+type streak struct {
+	value  float64
+	length int
+}
+
+func (s *streak) add(v float64) {
+	if v != s.value {
+		*s = streak{value: v}
+	}
+	s.length++
 }
 
 // extremes tracks which rows are among the k most extreme of each column.

@@ -123,3 +123,19 @@ func BenchmarkFromWindow(b *testing.B) {
 		})
 	}
 }
+
+func TestAColumnIsConstantOnlyWhileTheWindowHoldsOneValue(t *testing.T) {
+	r, _ := NewRolling(letters[:2], 30, 3)
+	for i := range 70 {
+		testkit.Must(t, r.Push([]float64{float64(i), float64(min(i, 25) + i/60)}))
+		saved, err := r.MarshalBinary()
+		testkit.Must(t, err)
+		loaded, _ := NewRolling(letters[:2], 30, 3)
+		testkit.Must(t, loaded.UnmarshalBinary(saved))
+		for _, r := range []*Rolling{r, loaded} {
+			if _, err := r.Lambda(Lower); i >= MinRows && (err != nil) != (54 <= i && i < 60) {
+				t.Errorf("row %d: error %v", i, err)
+			}
+		}
+	}
+}

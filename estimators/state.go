@@ -11,8 +11,14 @@ func (r *Rolling) UnmarshalBinary(data []byte) error { return state.Load(data, r
 func (r *Rolling) code(c *state.Codec) {
 	c.Visit(&r.pushed)
 	for j, column := range r.columns {
-		c.Visit(column)
-		for depth := 1; c.Loading() && depth <= min(r.k, column.Len()); depth++ {
+		if c.Visit(column); !c.Loading() {
+			continue
+		}
+		values, _ := column.Snapshot()
+		for _, v := range values {
+			r.streaks[j].add(v)
+		}
+		for depth := 1; depth <= min(r.k, column.Len()); depth++ {
 			for _, e := range []*extremes{&r.upper, &r.lower} {
 				entry, _ := e.nth(column, depth)
 				e.toggle(entry.Seq%uint64(r.size), j)

@@ -14,10 +14,7 @@ func (w *Window) MarshalBinary() ([]byte, error) { return state.Save(w.code) }
 func (w *Window) UnmarshalBinary(data []byte) error { return state.Load(data, w.code) }
 
 func (w *Window) code(c *state.Codec) {
-	bySlot, pushed := make([]float64, len(w.ring)), w.pushed
-	for slot, k := range w.ring {
-		bySlot[slot] = k.value
-	}
+	bySlot, pushed := slices.Clone(w.ring), w.pushed
 	if c.Visit(&pushed, &bySlot); !c.Loading() {
 		return
 	}
@@ -25,10 +22,8 @@ func (w *Window) code(c *state.Codec) {
 	if c.Check(w.pushed == 0 && n == min(pushed, uint64(w.size)) && !slices.ContainsFunc(bySlot, math.IsNaN)); !c.Loading() {
 		return
 	}
-	w.ring, w.pushed = make([]key, n), pushed
-	for seq := pushed - n; seq < pushed; seq++ {
-		slot := seq % uint64(w.size)
-		w.ring[slot] = w.key(bySlot[slot], seq, slot)
-		w.sorted.insert(w.ring[slot])
+	w.ring, w.pushed, w.oldest = bySlot, pushed, int((pushed-n)%uint64(w.size))
+	for slot := range w.ring {
+		w.sorted.insert(w.probe(slot))
 	}
 }

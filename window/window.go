@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fxtail/fxtail/internal/mix"
 )
@@ -29,8 +30,9 @@ type Entry struct {
 // Window holds the last values of a series, both in order of arrival and in
 // order of size. It is not safe for concurrent use.
 type Window struct {
-	ring   []key // the value with sequence number s is at s % size
+	ring   []float64 // the value with sequence number s is at s % size
 	size   int
+	oldest int // slot
 	pushed uint64
 	salt   uint64
 	sorted tree
@@ -55,21 +57,26 @@ func (w *Window) Push(v float64) (rank int, err error) {
 	if math.IsNaN(v) {
 		return 0, ErrNaN
 	}
-	slot := w.pushed % uint64(w.size)
-	k := w.key(v, w.pushed, slot)
-	if len(w.ring) < w.size {
-		w.ring = append(w.ring, k)
+	slot := len(w.ring)
+	if slot < w.size {
+		w.ring = append(w.ring, v)
 	} else {
-		w.sorted.remove(w.ring[slot])
-		w.ring[slot] = k
+		slot = w.oldest
+		w.sorted.remove(w.probe(slot))
+		if w.ring[slot], w.oldest = v, slot+1; w.oldest == w.size {
+			w.oldest = 0
+		}
 	}
 	w.pushed++
-	return w.sorted.insert(k) + 1, nil
+	return w.sorted.insert(w.probe(slot)) + 1, nil
 }
 
 // Rank returns how many of the values held are at most v, in O(log n) time.
 func (w *Window) Rank(v float64) int {
-	return w.sorted.countBelow(key{value: v, tie: math.MaxUint64})
+	if math.IsNaN(v) {
+		return 0
+	}
+	return w.sorted.atMost(&probe{newKey(v, int(slotMask)), v, w})
 }
 
 // Largest returns the k-th largest entry in O(log n) time. It reports false
@@ -102,38 +109,26 @@ func (w *Window) Top(k int) []Entry {
 // Snapshot returns the values held, oldest first, and the rank of each. It
 // takes O(n) time.
 func (w *Window) Snapshot() (values []float64, ranks []int32) {
-	n := w.Len()
-	values, ranks = make([]float64, n), make([]int32, n)
-	oldest, rank := w.oldestSlot(), int32(n)
+	ranks = make([]int32, w.Len())
+	rank := int32(w.Len())
 	w.sorted.root.descend(func(leaf []key) bool {
-		for i := len(leaf) - 1; i >= 0; i-- {
-			at := w.position(leaf[i], oldest)
-			values[at], ranks[at] = leaf[i].value, rank
-			rank--
+		rank -= int32(len(leaf))
+		for i, k := range leaf {
+			ranks[w.position(k.slot())] = rank + int32(i) + 1
 		}
 		return true
 	})
-	return values, ranks
+	return slices.Concat(w.ring[w.oldest:], w.ring[:w.oldest]), ranks
 }
 
-func (w *Window) key(v float64, seq, slot uint64) key {
-	return key{value: v, tie: mix.Uint64(w.salt+seq)<<32 | slot}
-}
+func (w *Window) probe(slot int) *probe { return &probe{newKey(w.ring[slot], slot), w.ring[slot], w} }
 
-func (w *Window) entry(k key) Entry {
-	first := w.pushed - uint64(w.Len())
-	return Entry{Value: k.value, Seq: first + uint64(w.position(k, w.oldestSlot()))}
-}
+func (w *Window) entry(k key) Entry { return Entry{Value: w.ring[k.slot()], Seq: w.seq(k.slot())} }
 
-func (w *Window) oldestSlot() int {
-	return int((w.pushed - uint64(w.Len())) % uint64(w.size))
-}
+func (w *Window) seq(slot int) uint64 { return w.pushed - uint64(w.Len()-w.position(slot)) }
 
 // position counts from the oldest value held.
-func (w *Window) position(k key, oldestSlot int) int {
-	at := int(uint32(k.tie)) - oldestSlot
-	if at < 0 {
-		at += w.size
-	}
-	return at
+func (w *Window) position(slot int) int {
+	at := slot - w.oldest
+	return at + w.size&(at>>63) // a branch would be mispredicted in a snapshot
 }

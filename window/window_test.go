@@ -21,6 +21,7 @@ var shapes = map[string]func(*rand.Rand, int) float64{
 	"rising":  func(_ *rand.Rand, i int) float64 { return float64(i) },
 	"falling": func(_ *rand.Rand, i int) float64 { return -float64(i) },
 	"waves":   func(r *rand.Rand, i int) float64 { return math.Sin(float64(i)/300) + r.Float64()/50 },
+	"close":   func(r *rand.Rand, _ int) float64 { return float64(r.IntN(3)-1) + 1e-12*r.NormFloat64() },
 	"infinite": func(r *rand.Rand, _ int) float64 {
 		return []float64{math.Inf(-1), math.Inf(1), 0, math.Copysign(0, -1)}[r.IntN(4)]
 	},
@@ -76,10 +77,10 @@ func TestHeightStaysLogarithmic(t *testing.T) {
 			_, _ = w.Push(shape(rng, i))
 		}
 		height := 1
-		for n := w.sorted.root; !n.isLeaf(); n = n.children[0].node {
+		for n := w.sorted.root; !n.isLeaf(); n = n.children[0] {
 			height++
 		}
-		if height > 4 { // five levels need 2·12⁴ keys
+		if height > 3 { // four levels need 2·20³ keys
 			t.Errorf("%s: height %d", name, height)
 		}
 	}
