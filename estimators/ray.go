@@ -2,6 +2,7 @@ package estimators
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -25,17 +26,15 @@ type ray struct {
 }
 
 func newRay(depth [][]int32, x []float64) ray {
-	r := ray{scores: make([]float64, len(depth[0]))}
-	for i := range r.scores {
-		r.scores[i] = math.Inf(1)
-	}
+	r := ray{scores: slices.Repeat([]float64{math.Inf(1)}, len(depth[0]))}
 	for j, column := range depth {
 		if x[j] == 0 {
 			continue
 		}
-		inverse := min(nudge/x[j], math.MaxFloat64)
+		inverse, scores := min(nudge/x[j], math.MaxFloat64), r.scores[:len(column)]
 		for i, d := range column {
-			r.scores[i] = min(r.scores[i], (float64(d)-0.5)*inverse)
+			// Positive floats sort as their bits do, and integers compare faster.
+			scores[i] = math.Float64frombits(min(math.Float64bits(scores[i]), math.Float64bits((float64(d)-0.5)*inverse)))
 		}
 	}
 	return r

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/cockroachdb/apd/v3"
+
+	"github.com/fxtail/fxtail/internal/lookup"
 )
 
 // MaxPairs is the largest number of pairs that one partition may carry.
@@ -44,7 +46,7 @@ type BarBuilder struct {
 	lateness time.Duration
 	anyOrder bool // nothing closes before Flush
 
-	index    map[Pair]int
+	index    lookup.Map[Pair, int]
 	open     []*openBar    // oldest first
 	spare    []recentTicks // room from a closed bar
 	leaps    []Tick        // of one timestamp, waiting for another to bear them out
@@ -72,7 +74,7 @@ func NewBarBuilder(grid Grid, lateness time.Duration) (*BarBuilder, error) {
 	if err := grid.validate(); err != nil {
 		return nil, err
 	}
-	return &BarBuilder{grid: grid, lateness: lateness, index: map[Pair]int{}, latest: never, through: never, reported: never}, nil
+	return &BarBuilder{grid: grid, lateness: lateness, latest: never, through: never, reported: never}, nil
 }
 
 // Add takes the next tick; [Tick.Check] describes horizon. What comes of it is
@@ -128,20 +130,20 @@ func (b *BarBuilder) reject(t *Tick, reason Reason, format string, args ...any) 
 
 // place puts a tick in its bar, and reports whether it could.
 func (b *BarBuilder) place(t *Tick) bool {
-	j, known := b.index[t.Pair]
+	j, known := b.index.Get(t.Pair)
 	if !known {
-		if j = len(b.index); j == MaxPairs {
+		if j = b.index.Len(); j == MaxPairs {
 			b.reject(t, TooManyPairs, "the stream already carries %d pairs", MaxPairs)
 			return false
 		}
-		b.index[t.Pair] = j
+		b.index.Set(t.Pair, j)
 	}
 	bar := b.barFor(t)
 	if bar == nil {
 		return false
 	}
 	if missing := j + 1 - len(bar.pairs); missing > 0 {
-		bar.pairs = append(slices.Grow(bar.pairs, len(b.index)-len(bar.pairs)), make([]recentTicks, missing)...)
+		bar.pairs = append(slices.Grow(bar.pairs, b.index.Len()-len(bar.pairs)), make([]recentTicks, missing)...)
 	}
 	bar.pairs[j].add(t)
 	return true
@@ -172,7 +174,7 @@ func (b *BarBuilder) barFor(t *Tick) *openBar {
 // advance moves the watermark after a tick of time t.
 func (b *BarBuilder) advance(t time.Time, unplaced int64) {
 	b.latest = max(b.latest, t.Unix())
-	watermark := t.Add(-b.lateness).Unix()
+	watermark := t.Unix() + floorDiv(int64(t.Nanosecond())-int64(b.lateness), 1e9)
 	if !b.anyOrder && (b.through == never || watermark >= b.through+b.grid.Interval.seconds()) {
 		b.close(b.grid.span(watermark).start, unplaced)
 	}

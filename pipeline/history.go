@@ -1,8 +1,6 @@
 package pipeline
 
 import (
-	"maps"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -42,8 +40,12 @@ func (h *History) Add(t *Tick, horizon time.Time) *Rejection {
 
 // Pairs lists the quoted pairs, in order of their first tick.
 func (h *History) Pairs() []Pair {
-	index := h.builder.index
-	return slices.SortedFunc(maps.Keys(index), func(a, b Pair) int { return index[a] - index[b] })
+	pairs := make([]Pair, h.builder.index.Len())
+	for pair := range h.builder.index.Keys() {
+		j, _ := h.builder.index.Get(pair)
+		pairs[j] = pair
+	}
+	return pairs
 }
 
 // Close ends the history, and returns the ticks that were rejected as its bars

@@ -29,14 +29,14 @@ func ParsePair(s string) (Pair, error) {
 }
 
 func (p Pair) valid() bool {
-	return len(p) == 6 && isCurrency(p.Base()) && isCurrency(p.Quote()) && p.Base() != p.Quote()
+	return len(p) == 6 && isCurrency(string(p[:3])) && isCurrency(string(p[3:])) && (p[0] != p[3] || p[1] != p[4] || p[2] != p[5])
 }
 
 func isCurrency(s string) bool {
 	return len(s) == 3 && isCapital(s[0]) && isCapital(s[1]) && isCapital(s[2])
 }
 
-func isCapital(c byte) bool { return 'A' <= c && c <= 'Z' }
+func isCapital(c byte) bool { return c-'A' < 26 }
 
 // Base returns the first currency.
 func (p Pair) Base() string { return string(p[:min(3, len(p))]) }

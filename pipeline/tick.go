@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/cockroachdb/apd/v3"
+
+	"github.com/fxtail/fxtail/internal/decimals"
 )
 
 // Tick is one quote.
@@ -79,6 +81,9 @@ var maxCrossing, half = apd.New(1005, -3), apd.New(5, -1)
 // Check returns nil for a tick that can be used, and otherwise says why not.
 // A tick after horizon is in the future; a zero horizon sets no such limit.
 func (t *Tick) Check(horizon time.Time) *Rejection {
+	if t.isOrdinary(horizon) {
+		return nil
+	}
 	switch {
 	case !t.Pair.valid():
 		return t.rejected(Malformed, "%s is not a currency pair such as EURUSD", excerpt(string(t.Pair)))
@@ -101,12 +106,19 @@ func (t *Tick) Check(horizon time.Time) *Rejection {
 	return nil
 }
 
+// isOrdinary is a quick test that nearly every good tick passes, and no bad one.
+func (t *Tick) isOrdinary(horizon time.Time) bool {
+	bid, ask, at := decimals.Ordinary(&t.Bid), decimals.Ordinary(&t.Ask), t.Time.Unix()
+	return bid > 0 && ask > 0 && (t.Bid.Exponent == t.Ask.Exponent && bid <= ask || t.Bid.Cmp(&t.Ask) <= 0) &&
+		at >= earliestTick.Unix() && at < latestTick.Unix() && (at < horizon.Unix() || horizon.IsZero()) && t.Pair.valid()
+}
+
 func priceProblem(price *apd.Decimal) string {
+	if decimals.Ordinary(price) > 0 {
+		return ""
+	}
 	if price.Form != apd.Finite || price.Sign() <= 0 {
 		return "is not a positive number"
-	}
-	if price.Coeff.IsUint64() && -MaxPriceExponent <= price.Exponent && price.Exponent <= 0 {
-		return "" // at most 20 digits, and counting them is slow
 	}
 	digits := price.NumDigits()
 	if digits > MaxPriceDigits {

@@ -7,11 +7,23 @@ import (
 	"github.com/cockroachdb/apd/v3"
 )
 
-// Float rounds a positive price correctly. For an ordinary quote, one division of
+// Ordinary returns the digits of a price that is positive, has at most 15 of them
+// and at most 20 decimals, as every real quote does. For any other it returns 0.
+func Ordinary(d *apd.Decimal) uint64 {
+	if d.Form != apd.Finite || d.Negative || uint32(-d.Exponent) > 20 || !d.Coeff.IsUint64() {
+		return 0
+	}
+	if digits := d.Coeff.Uint64(); digits < 1e15 {
+		return digits
+	}
+	return 0
+}
+
+// Float rounds a positive price correctly. For an ordinary one, one division of
 // exact numbers does.
 func Float(d *apd.Decimal) float64 {
-	if d.Coeff.IsInt64() && d.Coeff.Int64() < 1<<53 && d.Exponent <= 0 && d.Exponent >= -22 {
-		return float64(d.Coeff.Int64()) / math.Pow10(int(-d.Exponent))
+	if digits := Ordinary(d); digits > 0 {
+		return float64(int64(digits)) / math.Pow10(int(-d.Exponent))
 	}
 	f, _ := d.Float64() // prices are far inside its range
 	return f

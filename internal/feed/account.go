@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fxtail/fxtail/internal/lookup"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -27,8 +28,7 @@ type Account struct {
 
 	options             *Options
 	horizon             time.Time
-	pairs               map[pipeline.Pair]*pairAccount
-	lastPair            *pairAccount
+	pairs               lookup.Map[pipeline.Pair, *pairAccount]
 	first, last         time.Time
 	repeated, backwards Tally
 	suspects            []string // the first few
@@ -54,10 +54,7 @@ type pairAccount struct {
 }
 
 func newAccount(name string, o *Options) *Account {
-	return &Account{
-		Name: name, options: o, horizon: o.Horizon(),
-		Skipped: map[pipeline.Reason]*Tally{}, pairs: map[pipeline.Pair]*pairAccount{},
-	}
+	return &Account{Name: name, options: o, horizon: o.Horizon(), Skipped: map[pipeline.Reason]*Tally{}}
 }
 
 // admit counts a tick, and reports whether it can be used.
@@ -69,19 +66,16 @@ func (a *Account) admit(t *pipeline.Tick, input string) bool {
 		a.reject(r, input)
 		return false
 	}
-	p := a.lastPair
-	if p == nil || p.pair != t.Pair {
-		if p = a.pairs[t.Pair]; p == nil {
-			if len(a.pairs) == pipeline.MaxPairs {
-				a.reject(&pipeline.Rejection{
-					Reason: pipeline.TooManyPairs, Detail: fmt.Sprintf("the limit is %d pairs", pipeline.MaxPairs), Tick: *t,
-				}, input)
-				return false
-			}
-			p = &pairAccount{pair: t.Pair}
-			a.pairs[t.Pair] = p
+	p, known := a.pairs.Get(t.Pair)
+	if !known {
+		if a.pairs.Len() == pipeline.MaxPairs {
+			a.reject(&pipeline.Rejection{
+				Reason: pipeline.TooManyPairs, Detail: fmt.Sprintf("the limit is %d pairs", pipeline.MaxPairs), Tick: *t,
+			}, input)
+			return false
 		}
-		a.lastPair = p
+		p = &pairAccount{pair: t.Pair}
+		a.pairs.Set(t.Pair, p)
 	}
 	if suspect := p.spikes.observe(t, p); suspect != "" {
 		if a.suspectCount++; a.suspectCount <= listedSuspects {
@@ -106,7 +100,7 @@ func (a *Account) admit(t *pipeline.Tick, input string) bool {
 }
 
 func (a *Account) latest(pair pipeline.Pair) time.Time {
-	if p := a.pairs[pair]; p != nil {
+	if p, ok := a.pairs.Get(pair); ok {
 		return p.latest
 	}
 	return time.Time{}
@@ -192,7 +186,7 @@ func (a *Account) Print(w io.Writer) {
 func (a *Account) pairList() string {
 	const shown = 8
 	var names []string
-	for _, pair := range slices.Sorted(maps.Keys(a.pairs)) {
+	for _, pair := range slices.Sorted(a.pairs.Keys()) {
 		names = append(names, string(pair))
 	}
 	if len(names) > shown {

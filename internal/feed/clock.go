@@ -25,7 +25,7 @@ func (t *table) stamp(r *row) (parse.Stamp, error) {
 	if t.clock != absent {
 		cell += " " + r.cell(t.clock)
 	}
-	stamp, err := t.format.Parse(cell)
+	stamp, err := t.times.Parse(cell)
 	if stamp.Kind == parse.Local && t.datesOnly && stamp.Time.Unix()%(24*60*60) == 0 {
 		stamp.Kind = parse.Date
 	}
@@ -36,15 +36,16 @@ func (t *table) stamp(r *row) (parse.Stamp, error) {
 const maxLookAhead = 500_000
 
 // settleDateOrder reads ahead until only one order of day and month fits.
-func (t *table) settleDateOrder(head []row) error {
+func (t *table) settleDateOrder(head []row, format parse.TimeFormat) error {
 	ambiguous := func(r row) bool { _, err := t.stamp(&r); return errors.Is(err, parse.ErrDateOrder) }
 	at := slices.IndexFunc(head, ambiguous)
 	if at < 0 {
 		return nil
 	}
+	defer func() { t.times = parse.NewTimes(format) }()
 	example := head[at]
 	if yearComesFirst(head, t.time) {
-		t.format.Order = parse.YearFirst
+		format.Order = parse.YearFirst
 		t.account.note("dates such as %s were read with the year first (--date-order changes that)", example.cell(t.time))
 		return nil
 	}
@@ -58,11 +59,11 @@ func (t *table) settleDateOrder(head []row) error {
 		dayFirst, monthFirst := t.countDates(rows, parse.DayFirst), t.countDates(rows, parse.MonthFirst)
 		switch {
 		case dayFirst > monthFirst:
-			t.format.Order = parse.DayFirst
+			format.Order = parse.DayFirst
 		case monthFirst > dayFirst:
-			t.format.Order = parse.MonthFirst
+			format.Order = parse.MonthFirst
 		case dotted && (len(rows) < n || n > 10*headRows):
-			t.format.Order = parse.DayFirst
+			format.Order = parse.DayFirst
 			t.account.note("dates such as %s were read with the day first (--date-order mdy changes that)", example.cell(t.time))
 		case len(rows) < n || n > maxLookAhead:
 			return fmt.Errorf("line %d: %s may have the day or the month first: say which with --date-order dmy or --date-order mdy",

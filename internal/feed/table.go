@@ -24,7 +24,7 @@ type table struct {
 	account *Account
 	numbers numberStyle
 
-	format    parse.TimeFormat
+	times     *parse.Times
 	zone      *time.Location
 	day       time.Time // for layout.sinceMidnight
 	datesOnly bool      // every time is midnight
@@ -48,7 +48,7 @@ func newTable(rows *rowReader, delimiter byte, path string, o *Options, account 
 		return nil, err
 	}
 	t := &table{
-		layout: l, rows: rows, account: account, format: o.TimeFormat, zone: o.Zone,
+		layout: l, rows: rows, account: account, times: parse.NewTimes(o.TimeFormat), zone: o.Zone,
 		sides: map[pipeline.Pair]*[2]string{}, column: len(l.prices),
 	}
 	account.Format, account.Notes = l.name, l.notes
@@ -73,7 +73,7 @@ func newTable(rows *rowReader, delimiter byte, path string, o *Options, account 
 	if t.numbers, err = detectNumberStyle(cells, delimiter, o.Decimal); err != nil {
 		return nil, err
 	}
-	if err := t.settleDateOrder(head); err != nil {
+	if err := t.settleDateOrder(head, o.TimeFormat); err != nil {
 		return nil, err
 	}
 	newestFirst, err := t.settleClock(head)

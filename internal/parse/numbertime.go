@@ -12,9 +12,14 @@ var epochUnits = map[string]time.Duration{
 }
 
 func isNumber(s string) bool {
-	digits := func(s string) bool { return strings.Trim(s, "0123456789") == "" }
-	whole, rest, _ := strings.Cut(s, ".")
-	return whole != "" && digits(whole) && digits(rest)
+	rest := scanner{rest: s}
+	if rest.digits() == "" {
+		return false
+	}
+	if rest.after(".") == "" {
+		return rest.rest == "" || rest.rest == "."
+	}
+	return rest.rest == ""
 }
 
 // parseNumber tells spellings apart by their number of digits.

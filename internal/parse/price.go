@@ -13,7 +13,8 @@ const maxNumberLength = 64
 // Decimal reads a number with a decimal point into d, exactly.
 func Decimal(s string, d *apd.Decimal) error {
 	if coefficient, exponent, ok := plainDecimal(s); ok {
-		d.SetFinite(coefficient, exponent)
+		d.Form, d.Negative, d.Exponent = apd.Finite, false, exponent
+		d.Coeff.SetUint64(coefficient)
 		return nil
 	}
 	if len(s) > maxNumberLength {
@@ -26,26 +27,22 @@ func Decimal(s string, d *apd.Decimal) error {
 }
 
 // plainDecimal reads the usual case, up to 18 digits and a point, without allocating.
-func plainDecimal(s string) (coefficient int64, exponent int32, ok bool) {
-	digits, point := 0, -1
-	for i := range len(s) {
-		switch c := s[i]; {
-		case isDigit(c):
-			coefficient = coefficient*10 + int64(c-'0')
-			digits++
-		case c == '.' && point < 0:
-			point = i
-		default:
-			return 0, 0, false
+func plainDecimal(s string) (coefficient uint64, exponent int32, ok bool) {
+	i := 0
+	for ; i < len(s) && isDigit(s[i]); i++ {
+		coefficient = coefficient*10 + uint64(s[i]-'0')
+	}
+	digits := len(s)
+	if i < len(s) && s[i] == '.' {
+		digits, exponent = len(s)-1, int32(i+1-len(s))
+		for i++; i < len(s) && isDigit(s[i]); i++ {
+			coefficient = coefficient*10 + uint64(s[i]-'0')
 		}
 	}
-	if point >= 0 {
-		exponent = int32(point + 1 - len(s))
-	}
-	return coefficient, exponent, digits > 0 && digits <= 18
+	return coefficient, exponent, i == len(s) && digits > 0 && digits <= 18
 }
 
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+func isDigit(c byte) bool { return c-'0' <= 9 }
 
 // Quote shows the start of a user's text in a message.
 func Quote(s string) string {

@@ -62,20 +62,23 @@ func (f TimeFormat) Validate() error {
 const maxTimeLength = 80
 
 // Parse reads one time.
-func (f TimeFormat) Parse(s string) (Stamp, error) {
+func (f TimeFormat) Parse(s string) (Stamp, error) { return f.parse(s, new(civil)) }
+
+// parse fills in c if s is written as a date and a clock.
+func (f TimeFormat) parse(s string, c *civil) (Stamp, error) {
 	stamp, ok, err := Stamp{}, false, error(nil)
 	switch {
 	case len(s) > maxTimeLength:
 	case f.Layout != "":
 		stamp, ok = f.parseLayout(s)
 	default:
-		if stamp, ok = parseISO(s); ok {
+		if stamp, ok = parseISO(s, c); ok {
 			break
 		}
-		if isNumber(s) {
+		if *c = (civil{}); isNumber(s) {
 			stamp, ok = parseNumber(s)
 		} else {
-			stamp, ok, err = parseWords(s, f.Order)
+			stamp, ok, err = parseWords(s, f.Order, c)
 		}
 	}
 	switch {
@@ -117,6 +120,7 @@ type civil struct {
 	hour, minute, second, nanos int
 	offset                      int // seconds east of UTC
 	hasClock, hasZone           bool
+	secondAt, fractionAt        place
 }
 
 func (c *civil) stamp() (Stamp, bool) {
@@ -142,17 +146,18 @@ func daysIn(month, year int) int {
 }
 
 // parseISO is the fast path, for 2006-01-02T15:04:05.999Z with or without its zone.
-func parseISO(s string) (Stamp, bool) {
+func parseISO(s string, c *civil) (Stamp, bool) {
 	if len(s) < 19 || s[4] != '-' || s[7] != '-' || s[10] != 'T' && s[10] != ' ' || s[13] != ':' || s[16] != ':' {
 		return Stamp{}, false
 	}
-	c := civil{
+	*c = civil{
 		year: number(s[:4]), month: number(s[5:7]), day: number(s[8:10]),
-		hour: number(s[11:13]), minute: number(s[14:16]), second: number(s[17:19]), hasClock: true,
+		hour: number(s[11:13]), minute: number(s[14:16]), second: number(s[17:19]), hasClock: true, secondAt: place{17, 19},
 	}
 	rest := s[19:]
 	rest, c.hasZone = strings.CutSuffix(rest, "Z")
 	if rest != "" {
+		c.fractionAt = place{20, 19 + len(rest)}
 		if c.nanos = fraction(rest[1:]); rest[0] != '.' {
 			return Stamp{}, false
 		}
@@ -187,11 +192,11 @@ func fraction(digits string) int {
 	if n < 0 {
 		return -1
 	}
-	for range 9 - len(digits) {
-		n *= 10
-	}
-	return n
+	return n * billionths[min(len(digits), 9)]
 }
+
+// billionths is the worth of the last digit of a fraction, by its length.
+var billionths = [...]int{1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1}
 
 // Zone reads the name of a time zone, such as Europe/Athens, or a fixed offset,
 // such as UTC-5 or +02:00.

@@ -7,7 +7,16 @@ import (
 )
 
 // scanner walks a time that is written as numbers and words with marks between.
-type scanner struct{ rest string }
+type scanner struct {
+	rest   string
+	length int // of the whole text
+}
+
+// placeOf locates what has just been taken.
+func (s *scanner) placeOf(taken string) place {
+	end := s.length - len(s.rest)
+	return place{end - len(taken), end}
+}
 
 func (s *scanner) skip(marks string) { s.rest = strings.TrimLeft(s.rest, marks) }
 
@@ -45,13 +54,12 @@ func (s *scanner) after(marks string) string {
 	return s.digits()
 }
 
-func parseWords(text string, order DateOrder) (Stamp, bool, error) {
-	s := scanner{text}
-	var c civil
-	if ok, err := s.date(&c, order); !ok {
+func parseWords(text string, order DateOrder, c *civil) (Stamp, bool, error) {
+	s := scanner{text, len(text)}
+	if ok, err := s.date(c, order); !ok {
 		return Stamp{}, false, err
 	}
-	if s.skip(" \u00a0\u202f,Tt_-:"); s.rest != "" && s.rest != "Z" && (!s.clock(&c) || !s.zone(&c)) {
+	if s.skip(" \u00a0\u202f,Tt_-:"); s.rest != "" && s.rest != "Z" && (!s.clock(c) || !s.zone(c)) {
 		return Stamp{}, false, nil
 	}
 	stamp, ok := c.stamp()
@@ -107,6 +115,7 @@ func (s *scanner) date(c *civil, order DateOrder) (bool, error) {
 
 func (s *scanner) clock(c *civil) bool {
 	hour := s.digits()
+	start := s.placeOf(hour)
 	if minute := s.after(":."); len(hour) <= 2 && hour != "" {
 		second := s.after(":.")
 		if len(minute) != 2 && minute != "" || len(second) != 2 && second != "" {
@@ -114,13 +123,17 @@ func (s *scanner) clock(c *civil) bool {
 		}
 		c.hour, c.minute, c.second, c.hasClock = number(hour), max(number(minute), 0), max(number(second), 0), true
 		if second != "" {
-			c.nanos = max(fraction(s.after(".,:")), 0)
+			c.secondAt = s.placeOf(second)
+			digits := s.after(".,:")
+			c.nanos, c.fractionAt = max(fraction(digits), 0), s.placeOf(digits)
 		}
 		return s.meridiem(c) || minute != ""
 	} else if !c.setCompactClock(hour) {
 		return false
 	} else if minute != "" {
 		c.nanos = max(fraction(minute), 0) // what followed hhmmss was its fraction
+	} else if len(hour) >= 6 {
+		c.secondAt, c.fractionAt = place{start.from + 4, start.from + 6}, place{start.from + 6, start.to}
 	}
 	return true
 }
@@ -159,7 +172,7 @@ var zoneHours = map[string]int{
 
 // zoneOffset reads Z, EST, +01:00, -0500, GMT+0100 or UTC-5.
 func zoneOffset(text string) (seconds int, ok bool) {
-	s := scanner{text}
+	s := scanner{rest: text}
 	name := s.word()
 	hours, named := zoneHours[name]
 	if s.skip(" "); s.rest == "" {

@@ -3,6 +3,7 @@
 package replay
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/fxtail/fxtail/internal/config"
@@ -16,39 +17,70 @@ type Ticks interface {
 	Reject(*pipeline.Rejection)
 }
 
-// Run passes each record to emit, and returns the monitor in its final state.
+// barsAhead is how far the reading may run ahead of the monitor.
+const barsAhead = 128
+
+// Run passes each record to emit, and returns the monitor in its final state. As in
+// the service, the two stages run side by side: emit is called from another goroutine.
 func Run(c *config.Config, ticks Ticks, emit func(pipeline.Record) error) (*pipeline.Monitor, error) {
-	builder, err := pipeline.NewBarBuilder(c.Grid, c.Ticks.Lateness)
-	if err != nil {
-		return nil, err
-	}
 	monitor, err := pipeline.NewMonitor(c.Grid, c.Baskets)
 	if err != nil {
 		return nil, err
 	}
-	drain := func() error {
+	bars, stopped := make(chan *pipeline.Bar, barsAhead), make(chan struct{})
+	var watchErr error
+	go func() {
+		defer close(stopped)
+		watchErr = watch(monitor, bars, emit)
+	}()
+	err = buildBars(c, ticks, func(bar *pipeline.Bar) error {
+		select {
+		case bars <- bar:
+			return nil
+		case <-stopped:
+			return watchErr
+		}
+	})
+	close(bars)
+	<-stopped
+	return monitor, cmp.Or(watchErr, err)
+}
+
+func buildBars(c *config.Config, ticks Ticks, send func(*pipeline.Bar) error) error {
+	builder, err := pipeline.NewBarBuilder(c.Grid, c.Ticks.Lateness)
+	if err != nil {
+		return err
+	}
+	drain := func() (err error) {
 		bars, rejected := builder.Take()
 		for i := range rejected {
 			ticks.Reject(&rejected[i])
 		}
-		for i := range bars {
-			records, err := monitor.Push(&bars[i], 0, 1)
-			for j := 0; err == nil && j < len(records); j++ {
-				err = emit(records[j])
-			}
-			if err != nil {
-				return err
-			}
+		for i := 0; err == nil && i < len(bars); i++ {
+			err = send(&bars[i])
 		}
-		return nil
+		return err
 	}
 	err = ticks.Each(func(t *pipeline.Tick) error {
 		builder.Add(t, time.Time{})
 		return drain()
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	builder.Flush(time.Time{})
-	return monitor, drain()
+	return drain()
+}
+
+func watch(monitor *pipeline.Monitor, bars <-chan *pipeline.Bar, emit func(pipeline.Record) error) error {
+	for bar := range bars {
+		records, err := monitor.Push(bar, 0, 1)
+		for i := 0; err == nil && i < len(records); i++ {
+			err = emit(records[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/fxtail/fxtail/internal/lookup"
 	"github.com/fxtail/fxtail/internal/parse"
 	"github.com/fxtail/fxtail/pipeline"
 )
@@ -64,6 +65,7 @@ type TickDecoder struct {
 	names  [fieldCount]string
 	nested bool
 	pairs  Pairs
+	times  *parse.Times
 	later  time.Time
 
 	own     *TickDecoder // for the producer's ticks, on a topic in another format
@@ -72,7 +74,7 @@ type TickDecoder struct {
 
 // NewTickDecoder returns a decoder for one format.
 func NewTickDecoder(f TickFormat) *TickDecoder {
-	d := &TickDecoder{format: f, names: [...]string{
+	d := &TickDecoder{format: f, times: parse.NewTimes(f.TimeFormat), names: [...]string{
 		cmp.Or(f.Pair, "pair"), cmp.Or(f.Time, "time"), cmp.Or(f.Bid, "bid"), cmp.Or(f.Ask, "ask"), cmp.Or(f.Price, "price"),
 	}}
 	d.nested = strings.Contains(strings.Join(d.names[:], ""), ".")
@@ -137,7 +139,7 @@ func (d *TickDecoder) DecodeString(key, message string, t *pipeline.Tick) error 
 }
 
 func (d *TickDecoder) time(s string) (time.Time, error) {
-	stamp, err := d.format.TimeFormat.Parse(s)
+	stamp, err := d.times.Parse(s)
 	if err != nil {
 		return time.Time{}, err
 	}
@@ -188,20 +190,22 @@ func lookUp(object map[string]json.RawMessage, path string) json.RawMessage {
 
 // Pairs parses the names of pairs, and allocates only for one it has not seen.
 // Its zero value is ready to use.
-type Pairs struct{ seen map[string]pipeline.Pair }
+type Pairs struct {
+	seen lookup.Map[string, pipeline.Pair]
+}
 
 // Parse is [pipeline.ParsePair]. The result shares no memory with name.
 func (p *Pairs) Parse(name string) (pipeline.Pair, error) {
-	if pair, ok := p.seen[name]; ok {
+	if pair, ok := p.seen.Get(name); ok {
 		return pair, nil
 	}
 	name = strings.Clone(name)
 	pair, err := pipeline.ParsePair(name)
 	if err == nil && len(name) <= 32 {
-		if p.seen == nil || len(p.seen) > 2*pipeline.MaxPairs {
-			p.seen = map[string]pipeline.Pair{}
+		if p.seen.Len() > 2*pipeline.MaxPairs {
+			*p = Pairs{}
 		}
-		p.seen[name] = pair
+		p.seen.Set(name, pair)
 	}
 	return pair, err
 }
