@@ -22,7 +22,7 @@ func (s *Sample) pick(columns ...int) *Sample {
 	for _, j := range columns {
 		part.names, part.values, part.depth = append(part.names, s.names[j]), append(part.values, s.values[j]), append(part.depth, s.depth[j])
 	}
-	return part
+	return part.withLeads()
 }
 
 func (s *Sample) without(column int) *Sample {

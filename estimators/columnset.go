@@ -3,7 +3,6 @@ package estimators
 import (
 	"iter"
 	"math/bits"
-	"slices"
 )
 
 // columnSet has bit j set when column j belongs to it.
@@ -31,34 +30,50 @@ func (c columnSet) influence(slopes []float64) float64 {
 	return influence
 }
 
-// extremesByRow returns, for each row, the columns in which it is among the k most extreme.
-func (s *Sample) extremesByRow(k int) []columnSet {
-	sets := make([]columnSet, s.n)
-	for j, column := range s.depth {
-		for i, depth := range column {
-			if int(depth) <= k {
-				sets[i] |= 1 << j
+// extremeRows yields the rows that are among the k most extreme of some column.
+func (s *Sample) extremeRows(k int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, depth := range s.lead {
+			if int(depth) <= k && !yield(i) {
+				return
 			}
 		}
+	}
+}
+
+// extremesOf returns the columns in which a row is among the k most extreme.
+func (s *Sample) extremesOf(row, k int) (set columnSet) {
+	for j, column := range s.depth {
+		set |= setIf(int(column[row]) <= k) << j
+	}
+	return set
+}
+
+// setIf returns the set of column 0, or the empty set. It compiles to no branch.
+func setIf(condition bool) columnSet {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// extremeSets returns the extremes of each row that has some.
+func (s *Sample) extremeSets(k int) []columnSet {
+	sets := make([]columnSet, 0, min(s.n, s.d*k))
+	for i := range s.extremeRows(k) {
+		sets = append(sets, s.extremesOf(i, k))
 	}
 	return sets
 }
 
-// extremeSets is extremesByRow without the rows that have no extreme.
-func (s *Sample) extremeSets(k int) []columnSet {
-	return slices.DeleteFunc(s.extremesByRow(k), func(c columnSet) bool { return c == 0 })
-}
-
 // extremeDepths returns the depths, by row, of the rows that have an extreme.
 func (s *Sample) extremeDepths(k int) (rows [][]float64) {
-	for i, set := range s.extremesByRow(k) {
-		if set != 0 {
-			row := make([]float64, s.d)
-			for j, column := range s.depth {
-				row[j] = float64(column[i])
-			}
-			rows = append(rows, row)
+	for i := range s.extremeRows(k) {
+		row := make([]float64, s.d)
+		for j, column := range s.depth {
+			row[j] = float64(column[i])
 		}
+		rows = append(rows, row)
 	}
 	return rows
 }

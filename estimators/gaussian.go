@@ -67,18 +67,24 @@ func (g GaussianLaw) Test(s *Sample) (Result, error) {
 // scoreCorrelation returns the correlation matrix of Φ⁻¹(rank/(n + 1)).
 func (s *Sample) scoreCorrelation() [][]float64 {
 	table := normalScores.get(s.n)
-	scores := make([][]float64, s.d)
-	for j, column := range s.depth {
-		scores[j] = make([]float64, s.n)
-		for i, depth := range column {
-			scores[j][i] = table[depth-1]
+	correlation, scores := squareMatrix(s.d), make([][block]float64, s.d)
+	for from := 0; from < s.n; from += block {
+		n := min(block, s.n-from)
+		for a, column := range s.depth {
+			own := scores[a][:n]
+			for i, depth := range column[from:][:n] {
+				own[i] = table[depth-1]
+			}
+			for b := range a {
+				correlation[a][b] += floats.Dot(own, scores[b][:n])
+			}
 		}
 	}
-	correlation, squares := squareMatrix(s.d), floats.Dot(table, table)
-	for a := range scores {
+	squares := floats.Dot(table, table)
+	for a := range correlation {
 		correlation[a][a] = 1
 		for b := range a {
-			correlation[a][b] = floats.Dot(scores[a], scores[b]) / squares
+			correlation[a][b] /= squares
 			correlation[b][a] = correlation[a][b]
 		}
 	}
@@ -101,10 +107,10 @@ func newGaussianLaw(correlation [][]float64, n, k int) GaussianLaw {
 	// With N the number of extremes in a row, P(N > 0) = share·Σ_j E[1/N | j extreme].
 	var repeats, squares, mean float64
 	for _, set := range draws.sets {
-		influence, size := set.influence(draws.slope), float64(set.size())
-		repeats += 1 - 1/size
-		mean += influence / size
-		squares += influence * influence / size
+		influence, rows := set.influence(draws.slope), float64(set.count)/float64(set.size())
+		repeats += float64(set.count) - rows
+		mean += influence * rows
+		squares += influence * influence * rows
 	}
 	perDraw := float64(k) / gaussianPoints
 	mean *= perDraw

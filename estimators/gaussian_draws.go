@@ -17,12 +17,28 @@ const gaussianPoints = 2048
 
 // gaussianDraws describes the extreme rows of a Gaussian copula.
 type gaussianDraws struct {
-	// sets holds gaussianPoints draws for each column j of the columns that are
-	// extreme, given that j is.
-	sets []columnSet
+	// sets counts gaussianPoints draws for each column j of the columns that are
+	// extreme, given that j is. A set may be listed more than once.
+	sets []drawnSet
 	// slope[j] is ∂ℓ/∂x[j]: the chance that no other column is extreme when j is
 	// just at its threshold.
 	slope []float64
+}
+
+type drawnSet struct {
+	columnSet
+	count int
+}
+
+// tally counts a set in the entry that its low bits choose, after moving any other
+// set from there to the end. The sets of up to 8 columns never meet.
+func (g *gaussianDraws) tally(set columnSet) {
+	if held := g.sets[uint8(set)]; held.columnSet != set {
+		if g.sets[uint8(set)] = (drawnSet{columnSet: set}); held.count > 0 {
+			g.sets = append(g.sets, held)
+		}
+	}
+	g.sets[uint8(set)].count++
 }
 
 // conditionalDraws uses the fact that if Z is Gaussian, Z + correlation[j]·(z − Z[j])
@@ -32,32 +48,46 @@ func conditionalDraws(correlation [][]float64, share float64) gaussianDraws {
 	d := len(correlation)
 	threshold := -distuv.UnitNormal.Quantile(share)
 	beyond := tailQuantiles.get(share)
-	root, points := symmetricRoot(correlation), normalPoints.get([2]int{gaussianPoints, d})
+	root, points := symmetricRoot(correlation), pointColumns.get(d)
 
-	draws := gaussianDraws{sets: make([]columnSet, 0, d*gaussianPoints), slope: make([]float64, d)}
-	z := make([]float64, d)
-	for i, point := range points {
-		for j := range z {
-			z[j] = floats.Dot(root[j], point)
+	draws := gaussianDraws{sets: make([]drawnSet, 256), slope: make([]float64, d)}
+	z := make([][block]float64, d)
+	for from := 0; from < gaussianPoints; from += block {
+		clear(z)
+		for j, weights := range root {
+			for m, weight := range weights {
+				floats.AddScaled(z[j][:], weight, points[m][from:from+block])
+			}
 		}
-		for j, loading := range correlation {
-			toTail, toThreshold := beyond[i]-z[j], threshold-z[j]
-			set, alone := columnSet(1)<<j, true
-			for other, c := range loading {
-				if z[other]+c*toTail > threshold {
-					set |= 1 << other
-				}
-				if z[other]+c*toThreshold > threshold && other != j {
-					alone = false
+		for j, loadings := range correlation {
+			var others, crowded [block]columnSet
+			for other, c := range loadings {
+				if other != j {
+					markExtremes(&others, &crowded, 1<<other, &z[other], &z[j], (*[block]float64)(beyond[from:]), c, threshold)
 				}
 			}
-			draws.sets = append(draws.sets, set)
-			if alone {
-				draws.slope[j] += 1.0 / gaussianPoints
+			alone := 0
+			for i, set := range &others {
+				draws.tally(set | 1<<j)
+				alone += int(1 - crowded[i])
 			}
+			draws.slope[j] += float64(alone) / gaussianPoints
 		}
 	}
+	draws.sets = slices.DeleteFunc(draws.sets, func(s drawnSet) bool { return s.count == 0 })
 	return draws
+}
+
+// block is how many rows or points are taken at a time, so that they stay in the cache.
+const block = 128
+
+// markExtremes notes the points at which z passes threshold once a column with
+// correlation c is moved from given to beyond, and to the threshold itself.
+func markExtremes(sets, crowded *[block]columnSet, column columnSet, z, given, beyond *[block]float64, c, threshold float64) {
+	for i := range z {
+		sets[i] |= -setIf(z[i]+c*(beyond[i]-given[i]) > threshold) & column
+		crowded[i] |= setIf(z[i]+c*(threshold-given[i]) > threshold)
+	}
 }
 
 // symmetricRoot returns the square root of a correlation matrix. Unlike a
@@ -97,6 +127,17 @@ var normalPoints = newMemo(func(shape [2]int) [][]float64 {
 		}
 	}
 	return points
+})
+
+// pointColumns holds the gaussianPoints of d columns, by column.
+var pointColumns = newMemo(func(d int) [][]float64 {
+	columns := make([][]float64, d)
+	for _, point := range normalPoints.get([2]int{gaussianPoints, d}) {
+		for j, v := range point {
+			columns[j] = append(columns[j], v)
+		}
+	}
+	return columns
 })
 
 // haltonPoints returns the same n well-spread points of the unit cube each time.

@@ -18,17 +18,13 @@ func (s *Sample) LambdaInterval(k int, confidence float64) (low, high float64, e
 	if err := errors.Join(checkK(k, s.n), checkShare("the confidence", confidence)); err != nil {
 		return 0, 0, err
 	}
-	byRow := s.extremesByRow(k)
-	slopes := s.slopes(byRow, k)
+	sets, slopes := s.extremeSets(k), s.slopes(k)
 	var sum, squares float64
-	rows := 0
-	for _, set := range byRow {
-		if set != 0 {
-			influence := set.influence(slopes)
-			sum, squares, rows = sum+influence, squares+influence*influence, rows+1
-		}
+	for _, set := range sets {
+		influence := set.influence(slopes)
+		sum, squares = sum+influence, squares+influence*influence
 	}
-	lambda, trials := lambdaOfCount(rows, k, s.d), float64((s.d-1)*k)
+	lambda, trials := lambdaOfCount(len(sets), k, s.d), float64((s.d-1)*k)
 	// The added ones pull a variance that rests on few joint extremes towards the binomial.
 	trials *= (trials*lambda*(1-lambda) + 1) / (squares - sum*sum/float64(s.n) + 1)
 
@@ -40,18 +36,19 @@ func (s *Sample) LambdaInterval(k int, confidence float64) (low, high float64, e
 
 // slopes estimates ∂ℓ/∂x[j] at (1,…,1): among the rows near column j's threshold,
 // the share in which no other column is extreme.
-func (s *Sample) slopes(byRow []columnSet, k int) []float64 {
-	slopes := make([]float64, s.d)
-	for j, column := range s.depth {
-		var near, alone float64
-		for i, depth := range column {
-			if int(depth) > k/2 && int(depth) <= k+(k+1)/2 {
-				if near++; byRow[i]&^(1<<j) == 0 {
-					alone++
-				}
+func (s *Sample) slopes(k int) []float64 {
+	from, to := k/2, min(k+(k+1)/2, s.n)
+	alone := make([]float64, s.d)
+	for i := range s.extremeRows(to) {
+		extremes := s.extremesOf(i, k)
+		for j := range (s.extremesOf(i, to) &^ s.extremesOf(i, from)).members() {
+			if extremes&^(1<<j) == 0 {
+				alone[j]++
 			}
 		}
-		slopes[j] = alone / near
 	}
-	return slopes
+	for j := range alone {
+		alone[j] /= float64(to - from)
+	}
+	return alone
 }

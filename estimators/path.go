@@ -6,16 +6,14 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// LambdaPath returns the empirical Λ for k = 1, …, maxK, in O(n·d) time.
+// LambdaPath returns the empirical Λ for k = 1, …, maxK, in O(n) time.
 func (s *Sample) LambdaPath(maxK int) ([]float64, error) {
 	if err := checkK(maxK, s.n); err != nil {
 		return nil, err
 	}
 	entering := make([]int, maxK) // rows that first count at each k
-	for _, score := range newRay(s.depth, ones(s.d)).scores {
-		if int(score) < maxK {
-			entering[int(score)]++
-		}
+	for i := range s.extremeRows(maxK) {
+		entering[s.lead[i]-1]++
 	}
 	path, rows := make([]float64, maxK), 0
 	for i := range path {

@@ -40,11 +40,19 @@ func newRay(depth [][]int32, x []float64) ray {
 	return r
 }
 
+// ray reads only the leads where it can: on the diagonal they decide every score.
+func (s *Sample) ray(x []float64) ray {
+	if floats.Min(x) == floats.Max(x) {
+		return newRay([][]int32{s.lead}, x)
+	}
+	return newRay(s.depth, x)
+}
+
 // estimate does not clamp, and is NaN where bc2 is 0/0.
 func (r ray) estimate(e Estimator, k int) float64 {
 	switch e {
 	case Kernel:
-		return kernelSum(r.grid(k, 1)) / kernelMoment(k, 0)
+		return r.smoothed(k, 1) / kernelMoment(k, 0)
 	case BC1:
 		return r.bc1(k)
 	case BC2:
@@ -67,10 +75,10 @@ func (r ray) at(k int, a float64) float64 {
 	return float64(rows) / float64(k)
 }
 
-// grid returns ℓ̂(a·scale·x)/a for a = 1/(k+1), …, k/(k+1).
-func (r ray) grid(k int, scale float64) []float64 {
+// grid returns ℓ̂(a·x)/a for a = 1/(k+1), …, k/(k+1).
+func (r ray) grid(k int) []float64 {
 	values := make([]float64, k)
-	perStep := float64(k+1) / (float64(k) * scale)
+	perStep := float64(k+1) / float64(k)
 	for _, score := range r.scores {
 		if step := score * perStep; step < float64(k) {
 			values[int(step)]++
@@ -83,6 +91,28 @@ func (r ray) grid(k int, scale float64) []float64 {
 	}
 	return values
 }
+
+// smoothed is the kernel's mean of ℓ̂(a·scale·x)/a. It needs no histogram: a row adds
+// the weights of all the steps from the one at which it first counts.
+func (r ray) smoothed(k int, scale float64) float64 {
+	weights, perStep := kernelTails.get(k), float64(k+1)/(float64(k)*scale)
+	end := math.Float64bits(float64(k))
+	var sum float64
+	for _, score := range r.scores {
+		sum += weights[int(math.Float64frombits(min(math.Float64bits(score*perStep), end)))]
+	}
+	return sum
+}
+
+// kernelTails lists, for j = 0, …, k, the sum of K(a)/(a·k²) over all but the first j steps.
+var kernelTails = newMemo(func(k int) []float64 {
+	tails := make([]float64, k+1)
+	for j := k; j > 0; j-- {
+		a := float64(j) / float64(k+1)
+		tails[j-1] = tails[j] + powerKernel(a)/a/float64(k)/float64(k)
+	}
+	return tails
+})
 
 func powerKernel(a float64) float64 { return (kernelPower + 1) * a * a * a * a * a }
 
@@ -147,8 +177,8 @@ func (r ray) bc2(k int) float64 {
 
 func (r ray) bc3(k int) float64 {
 	wide := r.wideK()
-	path := r.grid(wide, 1)
-	whole, once, twice := kernelSum(path), kernelSum(r.grid(wide, shrink)), kernelSum(r.grid(wide, shrink*shrink))
+	path := r.grid(wide)
+	whole, once, twice := kernelSum(path), r.smoothed(wide, shrink), r.smoothed(wide, shrink*shrink)
 	rho := secondOrder(twice/shrink-once, once/shrink-whole)
 
 	// The published double sums are the slope of the path's regression on a^−ρ.
@@ -157,5 +187,5 @@ func (r ray) bc3(k int) float64 {
 	slope := floats.Dot(powers, path) / floats.Dot(powers, powers)
 
 	bias := math.Pow(float64(wide)/float64(k), rho) * slope * kernelMoment(k, -rho)
-	return (kernelSum(r.grid(k, 1)) - bias) / kernelMoment(k, 0)
+	return (r.smoothed(k, 1) - bias) / kernelMoment(k, 0)
 }

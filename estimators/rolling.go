@@ -109,16 +109,13 @@ func (r *Rolling) Beyond(column int, tail Tail, k int, v float64) bool {
 func (r *Rolling) Sample() (*Sample, error) {
 	s := &Sample{n: r.Len(), d: len(r.columns), names: r.names, sign: 1, first: r.pushed - uint64(r.Len())}
 	for _, column := range r.columns {
-		values, depth := column.Snapshot()
-		for i, rank := range depth {
-			depth[i] = int32(s.n+1) - rank
-		}
-		s.values, s.depth = append(s.values, values), append(s.depth, depth)
+		values, ranks := column.Snapshot()
+		s.values, s.depth = append(s.values, values), append(s.depth, reverseRanks(ranks))
 	}
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	return s, nil
+	return s.withLeads(), nil
 }
 
 // streak counts how many of a column's latest values are equal.

@@ -44,6 +44,7 @@ type Sample struct {
 	names  []string
 	values [][]float64 // by column, in their original sign
 	depth  [][]int32   // by column; 1 is the most extreme value in the tail
+	lead   []int32     // by row, the least of its depths
 	sign   float64     // 1 for the upper tail, −1 for the lower
 	first  uint64      // sequence number of row 0 in its stream
 }
@@ -81,7 +82,19 @@ func NewSample(columns [][]float64, names ...string) (*Sample, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	return s, nil
+	return s.withLeads(), nil
+}
+
+// withLeads completes a sample whose depths are in place.
+func (s *Sample) withLeads() *Sample {
+	s.lead = slices.Clone(s.depth[0])
+	for _, column := range s.depth[1:] {
+		lead := s.lead[:len(column)]
+		for i, depth := range column {
+			lead[i] = min(lead[i], depth)
+		}
+	}
+	return s
 }
 
 func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
@@ -182,12 +195,17 @@ func (s *Sample) towards(sign float64) *Sample {
 	mirror := *s
 	mirror.sign, mirror.depth = sign, make([][]int32, s.d)
 	for j, column := range s.depth {
-		mirror.depth[j] = make([]int32, s.n)
-		for i, depth := range column {
-			mirror.depth[j][i] = int32(s.n+1) - depth
-		}
+		mirror.depth[j] = reverseRanks(slices.Clone(column))
 	}
-	return &mirror
+	return mirror.withLeads()
+}
+
+// reverseRanks counts from the other end, in place.
+func reverseRanks(ranks []int32) []int32 {
+	for i, rank := range ranks {
+		ranks[i] = int32(len(ranks)+1) - rank
+	}
+	return ranks
 }
 
 func checkK(k, n int) error {

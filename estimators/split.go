@@ -103,29 +103,36 @@ func (h countedHalf) deviation(e Estimator, x []float64) float64 {
 }
 
 func (s *Sample) split(k int, split Split) countedHalf {
-	var counted, others []int
+	counted, others := make([]int32, s.n), make([]int32, s.n)
+	size := 0
 	for i := range s.n {
-		seq := s.first + uint64(i)
-		if split == Halves && i < s.n/2 || split == Paired && (mix.Uint64(seq/2)^seq)&1 == 0 {
-			counted = append(counted, i)
-		} else {
-			others = append(others, i)
+		// Each row is written to both lists and kept in one, since a branch would be a coin toss.
+		counted[size], others[i-size] = int32(i), int32(i)
+		if seq := s.first + uint64(i); split == Paired {
+			size += int(^(mix.Uint64(seq/2) ^ seq) & 1)
+		} else if i < s.n/2 {
+			size++
 		}
 	}
-	h := countedHalf{depth: make([][]int32, s.d), k: (k + 1) / 2}
+	counted, others = counted[:size], others[:s.n-size]
+
+	h := countedHalf{k: (k + 1) / 2}
 	ahead := make([]int32, s.n+1) // by depth in the whole sample
-	for j, column := range s.depth {
+	for _, column := range s.depth {
 		clear(ahead)
 		for _, i := range others {
 			ahead[column[i]] = 1
 		}
-		for depth := range s.n {
-			ahead[depth+1] += ahead[depth]
+		var sum int32
+		for depth, one := range ahead {
+			sum += one
+			ahead[depth] = sum
 		}
-		h.depth[j] = make([]int32, len(counted))
+		depths := make([]int32, size)
 		for at, i := range counted {
-			h.depth[j][at] = 1 + ahead[column[i]]
+			depths[at] = 1 + ahead[column[i]]
 		}
+		h.depth = append(h.depth, depths)
 	}
 	return h
 }

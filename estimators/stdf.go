@@ -47,7 +47,7 @@ func (s *Sample) STDF(e Estimator, k int, x []float64) (float64, error) {
 	if e == Beta {
 		return s.betaSTDF(k, x), nil
 	}
-	switch stdf := newRay(s.depth, x).estimate(e, k); {
+	switch stdf := s.ray(x).estimate(e, k); {
 	case math.IsNaN(stdf):
 		return 0, fmt.Errorf("%s is 0/0 on this sample", e)
 	case e == Empirical || e == Kernel:
@@ -74,12 +74,12 @@ func (s *Sample) checkPoint(x []float64) error {
 
 // Lambda estimates Λ = (d − ℓ(1,…,1))/(d − 1), clamped to [0, 1].
 func (s *Sample) Lambda(e Estimator, k int) (float64, error) {
+	if e == Empirical && checkK(k, s.n) == nil {
+		return lambdaOfCount(len(s.extremeSets(k)), k, s.d), nil
+	}
 	stdf, err := s.STDF(e, k, ones(s.d))
 	if err != nil {
 		return 0, err
-	}
-	if e == Empirical {
-		return lambdaOfCount(int(math.Round(stdf*float64(k))), k, s.d), nil
 	}
 	return clamp((float64(s.d)-stdf)/float64(s.d-1), 0, 1), nil
 }
@@ -102,18 +102,20 @@ func (s *Sample) Pickands(e Estimator, k int, w []float64) (float64, error) {
 
 // betaSTDF is (1/k)·Σ_i (1 − Π_j P(B_j < depth[i,j])) with B_j binomial(n, k·x[j]/n).
 func (s *Sample) betaSTDF(k int, x []float64) float64 {
-	ordinary := ones(s.n)
-	for j, column := range s.depth {
-		cdf := binomialCDF(s.n, float64(k)*x[j]/float64(s.n))
-		for i, depth := range column {
-			if int(depth) <= len(cdf) {
-				ordinary[i] *= cdf[depth-1]
-			}
-		}
+	cdfs, reach := make([][]float64, s.d), 0
+	for j := range cdfs {
+		cdfs[j] = binomialCDF(s.n, float64(k)*x[j]/float64(s.n))
+		reach = max(reach, len(cdfs[j]))
 	}
 	var rows float64
-	for _, p := range ordinary {
-		rows += 1 - p
+	for i := range s.extremeRows(reach) {
+		ordinary := 1.0
+		for j, cdf := range cdfs {
+			if depth := int(s.depth[j][i]); depth <= len(cdf) {
+				ordinary *= cdf[depth-1]
+			}
+		}
+		rows += 1 - ordinary
 	}
 	return rows / float64(k)
 }

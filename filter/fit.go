@@ -3,10 +3,8 @@ package filter
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -121,69 +119,4 @@ func coldStarts(order Order, mean float64) []Params {
 		starts[i].Mu, starts[i].AR, starts[i].MA = mean, make([]float64, order.AR), make([]float64, order.MA)
 	}
 	return starts
-}
-
-// search minimises the mean negative log-likelihood of returns of unit variance.
-type search struct {
-	sample            *likelihood
-	at                []float64 // where params, logLik and logKernel were evaluated
-	params, gradient  Params
-	logLik, logKernel float64
-	evaluations       int
-}
-
-func newSearch(returns []float64, order Order) *search {
-	blank := func() Params { return Params{AR: make([]float64, order.AR), MA: make([]float64, order.MA)} }
-	return &search{sample: newLikelihood(returns, order), params: blank(), gradient: blank()}
-}
-
-func (s *search) objective(x []float64) float64 {
-	if !slices.Equal(x, s.at) {
-		s.at = append(s.at[:0], x...)
-		fromCoordinates(x, &s.params)
-		s.logLik, s.logKernel = s.sample.value(&s.params)
-		s.evaluations++
-	}
-	if math.IsNaN(s.logLik) || math.IsInf(s.logLik, 0) {
-		return math.Inf(1) // explosive MA terms; the line search backs off
-	}
-	return -s.logLik / float64(len(s.sample.e))
-}
-
-func (s *search) slope(out, x []float64) {
-	s.objective(x)
-	s.sample.gradient(&s.params, s.logKernel, &s.gradient)
-	chainRule(x, &s.params, &s.gradient, out)
-	floats.Scale(-1/float64(len(s.sample.e)), out)
-}
-
-// The search aims for a slope of targetSlope per return. It may stall sooner on
-// a flat ridge, which is as good as an optimum if the slope is under flatSlope.
-const targetSlope, flatSlope = 2e-5, 5e-3
-
-// run searches from the most promising start, and from the next if that fails.
-func (s *search) run(starts []Params) (*Params, bool) {
-	points, values := make([][]float64, len(starts)), make([]float64, len(starts))
-	for i := range starts {
-		points[i] = toCoordinates(&starts[i])
-		values[i] = s.objective(points[i])
-	}
-	order := make([]int, len(starts))
-	floats.ArgsortStable(values, order)
-	for _, i := range order {
-		// A stalled line search is reported as an error, with a usable result.
-		result, _ := optimize.Minimize(
-			optimize.Problem{Func: s.objective, Grad: s.slope}, points[i],
-			&optimize.Settings{GradientThreshold: targetSlope, MajorIterations: 400, FuncEvaluations: 2000},
-			&optimize.BFGS{})
-		if result == nil || math.IsInf(s.objective(result.X), 0) {
-			continue
-		}
-		slope := make([]float64, len(result.X))
-		s.slope(slope, result.X)
-		if floats.Norm(slope, math.Inf(1)) < flatSlope {
-			return &s.params, true
-		}
-	}
-	return nil, false
 }
