@@ -76,8 +76,8 @@ func (p period) lambda() *float64 {
 	return &lambda
 }
 
-// reportLevels are tried in turn until one shows the change. They are wide,
-// because a change is usually found within a hundred bars.
+// reportLevels are tried in turn until one shows the change; failing that, the
+// clearest is used. They are wide, because a change is usually found within a hundred bars.
 var reportLevels = []float64{0.1, 0.05, 0.2, 0.3}
 
 func (d *RegimeDetector) describe(t time.Time, w *tailWatch) Alert {
@@ -95,17 +95,32 @@ func (d *RegimeDetector) describe(t time.Time, w *tailWatch) Alert {
 		sign, verb, a.Severity = -1, "less", Warning
 	}
 	var before, since period
-	for _, a.Level = range reportLevels {
-		before, since = h.summarise(first, onset, w.tail, a.Level), h.summarise(onset, h.bars+1, w.tail, a.Level)
+	for i, level := range reportLevels {
+		b, s := h.summarise(first, onset, w.tail, level), h.summarise(onset, h.bars+1, w.tail, level)
+		if i == 0 || sign*(s.together-b.together) > sign*(since.together-before.together) {
+			a.Level, before, since = level, b, s
+		}
 		if sign*(since.together-before.together) >= 0.1 {
 			break
 		}
 	}
 	a.LambdaBefore, a.LambdaSince = before.lambda(), since.lambda()
 	a.Pairs = drivers(d.basket.Pairs, before, since, sign)
-	a.Summary = fmt.Sprintf("Since about %s, %s come together %s often: when one pair has one, %.1f of the %d do, against %.1f before, led by %s.",
-		words.Time(a.Onset), d.basket.moves(w.tail), verb, since.together, h.pairs, before.together, words.List(a.Pairs))
+	a.Summary = fmt.Sprintf("Since about %s, %s come together %s often%s, led by %s.",
+		words.Time(a.Onset), d.basket.moves(w.tail), verb, contrast(before, since, sign), words.List(a.Pairs))
 	return a
+}
+
+// contrast gives the means to as many decimals as show the change. The detector
+// weighs more than the mean, so they may not show it, and are then left out.
+func contrast(before, since period, sign float64) string {
+	for decimals := 1; decimals <= 2; decimals++ {
+		was, is := fmt.Sprintf("%.*f", decimals, before.together), fmt.Sprintf("%.*f", decimals, since.together)
+		if was != is && sign*(since.together-before.together) > 0 {
+			return fmt.Sprintf(": when one pair has one, %s of the %d do, against %s before", is, len(since.company), was)
+		}
+	}
+	return ""
 }
 
 // drivers returns the two pairs whose company changed most, and any others whose

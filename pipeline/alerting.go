@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/fxtail/fxtail/alerts"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Alerting holds the rules of a basket's alerts.
@@ -45,7 +46,7 @@ func (a *Alerting) validate(tests []string) error {
 	if a.Test == "eta" {
 		testErr = errors.New("the null of eta is tail dependence, so it cannot raise a dependence alert")
 	} else if a.Test != "" && a.Test != noTest && !slices.Contains(tests, a.Test) {
-		testErr = fmt.Errorf("the test %s is not among the basket's tests", excerpt(a.Test))
+		testErr = fmt.Errorf("the test %s is not among the basket's tests", words.Quote(a.Test))
 	}
 	return cmp.Or(
 		setting("false_alarm_every", inRange(a.FalseAlarmEvery, alerts.MinFalseAlarmEvery, math.MaxInt32)),

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 	_ "time/tzdata" // the FX calendar must work on a machine with no zone files
+
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Calendar says when the market is open and where its days begin.
@@ -40,7 +42,7 @@ func ParseInterval(s string) (Interval, error) {
 	}
 	d, err := time.ParseDuration(s)
 	if err != nil {
-		return 0, fmt.Errorf("%s is not a bar length from 1s to 1d, such as 30s, 5m or 1h", excerpt(s))
+		return 0, fmt.Errorf("%s is not a bar length from 1s to 1d, such as 30s, 5m or 1h", words.Quote(s))
 	}
 	return Interval(d), Interval(d).validate()
 }

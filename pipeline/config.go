@@ -16,6 +16,7 @@ import (
 
 	"github.com/fxtail/fxtail/estimators"
 	"github.com/fxtail/fxtail/filter"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Limits on a basket.
@@ -116,7 +117,7 @@ func checkPairs(pairs []Pair) error {
 	return checkList(pairs, 2, func(p Pair) error {
 		switch {
 		case !p.valid():
-			return fmt.Errorf("%s is not a currency pair such as EURUSD", excerpt(string(p)))
+			return fmt.Errorf("%s is not a currency pair such as EURUSD", words.Quote(string(p)))
 		case slices.Contains(pairs, p.inverse()):
 			return fmt.Errorf("%s and %s are the same rate", p, p.inverse())
 		}
@@ -130,7 +131,7 @@ func checkCurrency(currency string, pairs []Pair) error {
 	}
 	for _, p := range pairs {
 		if p.Base() != currency && p.Quote() != currency {
-			return fmt.Errorf("%s is not one of the currencies of %s", excerpt(currency), p)
+			return fmt.Errorf("%s is not one of the currencies of %s", words.Quote(currency), p)
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/fxtail/fxtail/estimators"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Methods chooses what an estimate holds.
@@ -120,7 +121,7 @@ func checkConfidence(confidence float64) error {
 func known(what string, names []string) func(string) error {
 	return func(name string) error {
 		if !slices.Contains(names, name) {
-			return fmt.Errorf("unknown %s %s: choose from %s", what, excerpt(name), strings.Join(names, ", "))
+			return fmt.Errorf("unknown %s %s: choose from %s", what, words.Quote(name), strings.Join(names, ", "))
 		}
 		return nil
 	}
@@ -167,7 +168,7 @@ func (m *Methods) SetK(text string) error {
 	}
 	k, err := strconv.ParseFloat(text, 64)
 	if err != nil {
-		return fmt.Errorf("%s is not a share, a count or auto", excerpt(text))
+		return fmt.Errorf("%s is not a share, a count or auto", words.Quote(text))
 	}
 	m.K = k
 	return m.checkKForm()

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Monitor computes the records of a set of baskets from bars. A basket's records
@@ -103,7 +105,7 @@ func (m *Monitor) checkBar(bar *Bar) error {
 	for i := range bar.Closes {
 		c := &bar.Closes[i]
 		if priceProblem(&c.Price) != "" || !c.Pair.valid() {
-			return fmt.Errorf("the bar of %s has an unusable close for %s", stamp(bar.Time), excerpt(string(c.Pair)))
+			return fmt.Errorf("the bar of %s has an unusable close for %s", stamp(bar.Time), words.Quote(string(c.Pair)))
 		}
 	}
 	return nil

@@ -3,6 +3,8 @@ package pipeline
 import (
 	"fmt"
 	"strings"
+
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Pair is a currency pair in its six-letter form, such as EURUSD. Its price is
@@ -25,7 +27,7 @@ func ParsePair(s string) (Pair, error) {
 	if p := Pair(name); p.valid() {
 		return p, nil
 	}
-	return "", fmt.Errorf("%s is not a currency pair such as EURUSD", excerpt(s))
+	return "", fmt.Errorf("%s is not a currency pair such as EURUSD", words.Quote(s))
 }
 
 func (p Pair) valid() bool {
@@ -52,13 +54,4 @@ func pairNames(pairs []Pair) []string {
 		names[j] = string(p)
 	}
 	return names
-}
-
-// excerpt quotes the start of a user's text for an error message.
-func excerpt(s string) string {
-	const limit = 40
-	if len(s) > limit {
-		return fmt.Sprintf("%q…", s[:limit])
-	}
-	return fmt.Sprintf("%q", s)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/cockroachdb/apd/v3"
 
 	"github.com/fxtail/fxtail/internal/decimals"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Tick is one quote.
@@ -86,7 +87,7 @@ func (t *Tick) Check(horizon time.Time) *Rejection {
 	}
 	switch {
 	case !t.Pair.valid():
-		return t.rejected(Malformed, "%s is not a currency pair such as EURUSD", excerpt(string(t.Pair)))
+		return t.rejected(Malformed, "%s is not a currency pair such as EURUSD", words.Quote(string(t.Pair)))
 	case t.Time.Before(earliestTick):
 		return t.rejected(Malformed, "the time %s is before %d", stamp(t.Time), earliestTick.Year())
 	case t.Time.After(latestTick), !horizon.IsZero() && t.Time.After(horizon):
@@ -94,7 +95,7 @@ func (t *Tick) Check(horizon time.Time) *Rejection {
 	}
 	for _, price := range [...]*apd.Decimal{&t.Bid, &t.Ask} {
 		if problem := priceProblem(price); problem != "" {
-			return t.rejected(BadPrice, "the price %s %s", excerpt(price.String()), problem)
+			return t.rejected(BadPrice, "the price %s %s", words.Quote(price.String()), problem)
 		}
 	}
 	if t.Bid.Cmp(&t.Ask) > 0 {

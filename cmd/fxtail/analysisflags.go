@@ -15,6 +15,7 @@ import (
 	"github.com/fxtail/fxtail/internal/config"
 	"github.com/fxtail/fxtail/internal/feed"
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -88,7 +89,7 @@ func parseHorizon(s string) (int, error) {
 func parseFloat(s string) (float64, error) {
 	v, err := strconv.ParseFloat(s, 64)
 	if err != nil {
-		return 0, fmt.Errorf("%s is not a number", parse.Quote(s))
+		return 0, fmt.Errorf("%s is not a number", words.Quote(s))
 	}
 	return v, nil
 }

@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/fxtail/fxtail/internal/parse"
 	"github.com/fxtail/fxtail/internal/secret"
+	"github.com/fxtail/fxtail/internal/words"
 	yaml "github.com/fxtail/fxtail/internal/yamlfile"
 	"github.com/fxtail/fxtail/pipeline"
 )
@@ -92,7 +92,7 @@ var topicName = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,200}$`)
 
 func parsePrefix(s string) (string, error) {
 	if !topicName.MatchString(s) {
-		return "", fmt.Errorf("%s may have only letters, digits, dots, dashes and underscores", parse.Quote(s))
+		return "", fmt.Errorf("%s may have only letters, digits, dots, dashes and underscores", words.Quote(s))
 	}
 	return s, nil
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // stamp reads the time of a row as it is written.
@@ -18,7 +19,7 @@ func (t *table) stamp(r *row) (parse.Stamp, error) {
 	if t.sinceMidnight {
 		millis, err := strconv.ParseUint(cell, 10, 32)
 		if err != nil {
-			return parse.Stamp{}, fmt.Errorf("%s is not a number of milliseconds since midnight", parse.Quote(cell))
+			return parse.Stamp{}, fmt.Errorf("%s is not a number of milliseconds since midnight", words.Quote(cell))
 		}
 		return parse.Stamp{Time: t.day.Add(time.Duration(millis) * time.Millisecond), Kind: parse.Local}, nil
 	}
@@ -67,7 +68,7 @@ func (t *table) settleDateOrder(head []row, format parse.TimeFormat) error {
 			t.account.note("dates such as %s were read with the day first (--date-order mdy changes that)", example.cell(t.time))
 		case len(rows) < n || n > maxLookAhead:
 			return fmt.Errorf("line %d: %s may have the day or the month first: say which with --date-order dmy or --date-order mdy",
-				example.number, parse.Quote(example.cell(t.time)))
+				example.number, words.Quote(example.cell(t.time)))
 		default:
 			continue
 		}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -54,11 +55,11 @@ type Options struct {
 func (o *Options) Validate() error {
 	for _, key := range slices.Sorted(maps.Keys(o.Columns)) {
 		if _, ok := columnFlags[key]; !ok {
-			return fmt.Errorf("--columns: unknown field %s: choose from date, time, pair, bid, ask, price", parse.Quote(key))
+			return fmt.Errorf("--columns: unknown field %s: choose from date, time, pair, bid, ask, price", words.Quote(key))
 		}
 	}
 	if o.Decimal != "" && o.Decimal != "point" && o.Decimal != "comma" {
-		return fmt.Errorf("--decimal: unknown mark %s: choose from point, comma", parse.Quote(o.Decimal))
+		return fmt.Errorf("--decimal: unknown mark %s: choose from point, comma", words.Quote(o.Decimal))
 	}
 	if math.IsNaN(o.Speed) || o.Speed < 0 || o.Poll < 0 {
 		return errors.New("--speed and --poll cannot be negative")

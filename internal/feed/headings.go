@@ -67,10 +67,10 @@ var roles = func() map[string]role {
 
 // squash keeps the letters and digits of a heading, in lower case.
 func squash(heading string) string {
-	return strings.ToLower(strings.Join(words(heading), ""))
+	return strings.ToLower(strings.Join(wordsOf(heading), ""))
 }
 
-func words(s string) []string {
+func wordsOf(s string) []string {
 	return strings.FieldsFunc(s, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
@@ -110,7 +110,7 @@ func isKnownCurrency(code string) bool {
 // findPair looks for two known currencies side by side among the words of s,
 // and returns the other words, squashed.
 func findPair(s string) (pair pipeline.Pair, rest string) {
-	w := words(strings.ToUpper(s))
+	w := wordsOf(strings.ToUpper(s))
 	for i := range w {
 		for _, n := range []int{1, 2} {
 			if i+n > len(w) {

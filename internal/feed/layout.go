@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -176,7 +177,7 @@ func applyColumnFlags(columns *[]column, width int, flags map[string]string) err
 			j = n - 1
 		}
 		if j == absent {
-			return fmt.Errorf("--columns: there is no column %s among %s", parse.Quote(name), headings(*columns))
+			return fmt.Errorf("--columns: there is no column %s among %s", words.Quote(name), headings(*columns))
 		}
 		chosen[j] = columnFlags[key]
 	}
@@ -197,7 +198,7 @@ func applyColumnFlags(columns *[]column, width int, flags map[string]string) err
 func headings(columns []column) string {
 	var names []string
 	for j, c := range columns[:min(len(columns), 12)] {
-		names = append(names, cmp.Or(strings.Trim(parse.Quote(c.heading), `"`), strconv.Itoa(j+1)))
+		names = append(names, cmp.Or(strings.Trim(words.Quote(c.heading), `"`), strconv.Itoa(j+1)))
 	}
 	if len(columns) > len(names) {
 		names = append(names, "…")

@@ -8,6 +8,7 @@ import (
 	"github.com/cockroachdb/apd/v3"
 
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // isMissing reports a mark that stands for no value.
@@ -72,7 +73,7 @@ func detectNumberStyle(cells []string, delimiter byte, flag string) (numberStyle
 	case sure[0]+sure[1] > 0:
 		style.comma = sure[1] > sure[0]
 	case unsure[1] > 0 && (unsure[0] > 0 || delimiter != ';'):
-		return style, fmt.Errorf("%s may have a decimal comma or a thousands mark: say which with --decimal comma or --decimal point", parse.Quote(example))
+		return style, fmt.Errorf("%s may have a decimal comma or a thousands mark: say which with --decimal comma or --decimal point", words.Quote(example))
 	default:
 		style.comma = unsure[1] > 0
 	}
@@ -112,7 +113,7 @@ func (s numberStyle) parse(cell string, d *apd.Decimal) error {
 		}
 	}
 	if parse.Decimal(s.plain(cell), d) != nil {
-		return fmt.Errorf("%s is not a number written like the others in this file", parse.Quote(cell))
+		return fmt.Errorf("%s is not a number written like the others in this file", words.Quote(cell))
 	}
 	return nil
 }

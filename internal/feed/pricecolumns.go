@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -60,7 +60,7 @@ func (l *layout) findPrices(columns []column, sample row) error {
 		return fmt.Errorf("the table has %d pairs, and the limit is %d", len(l.prices), pipeline.MaxPairs)
 	case l.prices[0].pair != "":
 		for _, j := range unknown {
-			l.unused = append(l.unused, parse.Quote(columns[j].heading))
+			l.unused = append(l.unused, words.Quote(columns[j].heading))
 		}
 	}
 	return nil
@@ -72,7 +72,7 @@ func bestPrices(columns []column, pair pipeline.Pair) (p priceColumns, ok bool, 
 		matches := func(c column) bool { return c.pair == pair && c.role == r }
 		j := slices.IndexFunc(columns, matches)
 		if j != absent && slices.ContainsFunc(columns[j+1:], matches) {
-			err = fmt.Errorf("two columns are headed %s: remove one, or choose by number with --columns price=N", parse.Quote(columns[j].heading))
+			err = fmt.Errorf("two columns are headed %s: remove one, or choose by number with --columns price=N", words.Quote(columns[j].heading))
 		}
 		return j
 	}

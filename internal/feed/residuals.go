@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // ReadColumns reads a table of plain numbers under a header, leaving out a column
@@ -114,7 +114,7 @@ func readColumns(rows *rowReader, delimiter byte, o *Options) (names []string, c
 		for i, j := range places {
 			v, err := strconv.ParseFloat(style.plain(r.cell(j)), 64)
 			if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-				return nil, nil, fmt.Errorf("line %d, column %s: %s is not a finite number", r.number, names[i], parse.Quote(r.cell(j)))
+				return nil, nil, fmt.Errorf("line %d, column %s: %s is not a finite number", r.number, names[i], words.Quote(r.cell(j)))
 			}
 			columns[i] = append(columns[i], v)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fxtail/fxtail/internal/parse"
 	"github.com/fxtail/fxtail/internal/wire"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -123,7 +124,7 @@ func (t *table) nextRow() (err error) {
 		}
 		switch {
 		case err != nil && isRemark(r):
-			t.account.skip(textRow, r.number, parse.Quote(r.text))
+			t.account.skip(textRow, r.number, words.Quote(r.text))
 		case err != nil:
 			t.account.malformed(&pipeline.Tick{Origin: pipeline.Origin{Source: t.account.Name, Position: r.number}}, err, r.text)
 		case t.isFiller(r):

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/cockroachdb/apd/v3"
+
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // maxNumberLength bounds the work that one number can cause.
@@ -18,10 +20,10 @@ func Decimal(s string, d *apd.Decimal) error {
 		return nil
 	}
 	if len(s) > maxNumberLength {
-		return fmt.Errorf("%s is longer than %d characters", Quote(s), maxNumberLength)
+		return fmt.Errorf("%s is longer than %d characters", words.Quote(s), maxNumberLength)
 	}
 	if _, _, err := d.SetString(s); err != nil || d.Form != apd.Finite {
-		return fmt.Errorf("%s is not a number", Quote(s))
+		return fmt.Errorf("%s is not a number", words.Quote(s))
 	}
 	return nil
 }
@@ -43,12 +45,3 @@ func plainDecimal(s string) (coefficient uint64, exponent int32, ok bool) {
 }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
-
-// Quote shows the start of a user's text in a message.
-func Quote(s string) string {
-	const limit = 60
-	if len(s) > limit {
-		return fmt.Sprintf("%q…", s[:limit])
-	}
-	return fmt.Sprintf("%q", s)
-}

@@ -9,6 +9,8 @@ import (
 	_ "time/tzdata" // zones must work on a machine with no zone files
 
 	"github.com/itchyny/timefmt-go"
+
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // Kind says how much a Stamp tells.
@@ -51,10 +53,10 @@ type TimeFormat struct {
 // Validate reports a format that cannot read any time.
 func (f TimeFormat) Validate() error {
 	if _, epoch := epochUnits[f.Layout]; f.Layout != "" && !epoch && !strings.Contains(f.Layout, "%") {
-		return fmt.Errorf("the time format %s is neither a pattern such as %%d/%%m/%%Y %%H:%%M, nor unix_s, unix_ms, unix_us or unix_ns", Quote(f.Layout))
+		return fmt.Errorf("the time format %s is neither a pattern such as %%d/%%m/%%Y %%H:%%M, nor unix_s, unix_ms, unix_us or unix_ns", words.Quote(f.Layout))
 	}
 	if f.Order != "" && f.Order != DayFirst && f.Order != MonthFirst && f.Order != YearFirst {
-		return fmt.Errorf("unknown date order %s: choose from dmy, mdy, ymd", Quote(string(f.Order)))
+		return fmt.Errorf("unknown date order %s: choose from dmy, mdy, ymd", words.Quote(string(f.Order)))
 	}
 	return nil
 }
@@ -83,11 +85,11 @@ func (f TimeFormat) parse(s string, c *civil) (Stamp, error) {
 	}
 	switch {
 	case err != nil:
-		return Stamp{}, fmt.Errorf("%s: %w", Quote(s), err)
+		return Stamp{}, fmt.Errorf("%s: %w", words.Quote(s), err)
 	case !ok && f.Layout != "":
-		return Stamp{}, fmt.Errorf("%s does not match the time format %s", Quote(s), f.Layout)
+		return Stamp{}, fmt.Errorf("%s does not match the time format %s", words.Quote(s), f.Layout)
 	case !ok:
-		return Stamp{}, fmt.Errorf("%s is not a time", Quote(s))
+		return Stamp{}, fmt.Errorf("%s is not a time", words.Quote(s))
 	}
 	return stamp, nil
 }
@@ -207,7 +209,7 @@ func Zone(name string) (*time.Location, error) {
 	// CET, EET and WET name zones with daylight saving. "Local" would differ by machine.
 	zone, err := time.LoadLocation(name)
 	if err != nil || name == "" || name == "Local" {
-		return nil, fmt.Errorf("%s is not a time zone such as America/New_York or UTC-5", Quote(name))
+		return nil, fmt.Errorf("%s is not a time zone such as America/New_York or UTC-5", words.Quote(name))
 	}
 	return zone, nil
 }

@@ -16,6 +16,8 @@ const (
 	commitEvery = time.Second
 	// defaultMaxLead bounds the basket stage's memory when one partition lags.
 	defaultMaxLead = 50_000 // closes
+	// lostTicks marks, in the rejected topic, ticks that Kafka removed before they were read.
+	lostTicks pipeline.Reason = "lost"
 )
 
 // partitionWorker makes the bars of one tick partition.
@@ -114,7 +116,7 @@ func (w *partitionWorker) skipLost(ctx context.Context, loss error) error {
 	w.log.Error("skipping ticks that were removed before they were read", "error", loss)
 	w.metrics.Lost.Add(float64(first - w.reader.Offset))
 	lost := pipeline.Tick{Origin: pipeline.Origin{Source: w.tick.Origin.Source, Position: w.reader.Offset}}
-	w.reject(&pipeline.Rejection{Reason: "lost", Detail: loss.Error(), Tick: lost}, nil)
+	w.reject(&pipeline.Rejection{Reason: lostTicks, Detail: loss.Error(), Tick: lost}, nil)
 	w.reader.Offset = first
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -66,7 +67,7 @@ func DecodeBar(message []byte) (*Bar, error) {
 		return nil, fmt.Errorf("a bar has format %d, and this release reads up to %d: %w", in.V, barVersion, ErrNewerFormat)
 	}
 	if err != nil || in.V < 1 || in.Through.IsZero() || in.Partition < 0 || in.Partition >= in.Partitions {
-		return nil, fmt.Errorf("%s is not a bar that fxtail wrote", parse.Quote(string(message)))
+		return nil, fmt.Errorf("%s is not a bar that fxtail wrote", words.Quote(string(message)))
 	}
 	b := &Bar{Partition: in.Partition, Partitions: in.Partitions, Read: in.Read}
 	b.Time, b.Through, b.Resume, b.Grid.Calendar = in.Time, in.Through, in.Resume, in.Calendar

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fxtail/fxtail/internal/lookup"
 	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 	"github.com/fxtail/fxtail/pipeline"
 )
 
@@ -144,7 +145,7 @@ func (d *TickDecoder) time(s string) (time.Time, error) {
 		return time.Time{}, err
 	}
 	if stamp.Kind == parse.Local && d.format.Zone == nil {
-		return time.Time{}, fmt.Errorf("%w: %s", ErrNoZone, parse.Quote(s))
+		return time.Time{}, fmt.Errorf("%w: %s", ErrNoZone, words.Quote(s))
 	}
 	var t time.Time
 	t, d.later, err = stamp.In(d.format.Zone)

@@ -1,7 +1,8 @@
-// Package words puts times and lists into sentences.
+// Package words puts times, lists and users' text into sentences.
 package words
 
 import (
+	"fmt"
 	"strings"
 	"time"
 )
@@ -17,4 +18,13 @@ func List(items []string) string {
 		return strings.Join(items[:last], ", ") + " and " + items[last]
 	}
 	return strings.Join(items, "")
+}
+
+// Quote shows the start of a user's text in a message.
+func Quote(s string) string {
+	const limit = 60
+	if len(s) > limit {
+		return fmt.Sprintf("%q…", s[:limit])
+	}
+	return fmt.Sprintf("%q", s)
 }

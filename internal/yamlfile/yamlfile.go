@@ -18,7 +18,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/fxtail/fxtail/internal/parse"
+	"github.com/fxtail/fxtail/internal/words"
 )
 
 // MaxBytes is the size of the largest file.
@@ -138,7 +138,7 @@ func (n Node) Mapping(fields Fields, required ...string) error {
 		decode, ok := fields[key]
 		if !ok {
 			return Node{node: n.At(key).node, file: n.file}.Errorf("unknown key %s: the keys here are %s",
-				parse.Quote(key), strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+				words.Quote(key), strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
 		}
 		return decode(value)
 	})
@@ -215,7 +215,7 @@ func Value[T any](dst *T) Decoder {
 		inexact := whole && (n.node.Decode(&number) != nil || number != float64(int64(number)) ||
 			len(n.node.Value) > 1 && n.node.Value[0] == '0')
 		if inexact || n.node.Decode(dst) != nil {
-			return n.Errorf("expected %s, not %s", expected, parse.Quote(n.node.Value))
+			return n.Errorf("expected %s, not %s", expected, words.Quote(n.node.Value))
 		}
 		return nil
 	}
@@ -286,17 +286,17 @@ func Duration(dst *time.Duration, lo, hi time.Duration) Decoder {
 	return Parsed(dst, func(s string) (time.Duration, error) {
 		d, err := time.ParseDuration(s)
 		if err != nil || d < lo || d > hi {
-			return 0, fmt.Errorf("%s is not a length of time from %v to %v", parse.Quote(s), lo, hi)
+			return 0, fmt.Errorf("%s is not a length of time from %v to %v", words.Quote(s), lo, hi)
 		}
 		return d, nil
 	})
 }
 
 // OneOf decodes one of a few words.
-func OneOf[T ~string](dst *T, words ...T) Decoder {
+func OneOf[T ~string](dst *T, choices ...T) Decoder {
 	return Parsed(dst, func(s string) (T, error) {
-		if !slices.Contains(words, T(s)) {
-			return "", fmt.Errorf("%s is not one of %v", parse.Quote(s), words)
+		if !slices.Contains(choices, T(s)) {
+			return "", fmt.Errorf("%s is not one of %v", words.Quote(s), choices)
 		}
 		return T(s), nil
 	})
