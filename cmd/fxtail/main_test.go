@@ -189,3 +189,11 @@ regimes: [{bars: 6000, copula: {family: gumbel, theta: 2}}]
 		t.Errorf("Λ is %v where USD gains and %v where it loses", upper, lower)
 	}
 }
+
+func TestAReplayThatUsesNoTickFails(t *testing.T) {
+	const saturday = "time,pair,price\n2024-03-02T10:00:00Z,EURUSD,1.08\n2024-03-02T10:00:01Z,GBPUSD,1.26\n"
+	o := run(t, saturday, "replay", "--config", testkit.Write(t, "fxtail.yaml", market.Baskets), "-")
+	if contains(t, o.err, "skipped 2 as market_closed", "no usable ticks"); o.status != 1 {
+		t.Errorf("status %d", o.status)
+	}
+}

@@ -73,7 +73,9 @@ func (in *Input) Read(inputs []string, use func(*feed.Feed) error) error {
 	}
 	defer f.Close()
 	stop := Watch(in.cmd.ErrOrStderr(), "reading", f.Progress)
-	err = use(f)
+	if err = use(f); err == nil {
+		err = f.CheckUsed() // ticks may be rejected after they are read
+	}
 	stop()
 	printAccounts(in.cmd.ErrOrStderr(), f.Accounts())
 	return err

@@ -10,13 +10,13 @@ import (
 // Ordinary returns the digits of a price that is positive, has at most 15 of them
 // and at most 20 decimals, as every real quote does. For any other it returns 0.
 func Ordinary(d *apd.Decimal) uint64 {
-	if d.Form != apd.Finite || d.Negative || uint32(-d.Exponent) > 20 || !d.Coeff.IsUint64() {
+	digits := d.Coeff.Uint64()
+	var exact apd.BigInt
+	if d.Form != apd.Finite || d.Negative || uint32(-d.Exponent) > 20 || digits >= 1e15 ||
+		*exact.SetUint64(digits) != d.Coeff && !d.Coeff.IsUint64() { // comparing is cheaper than asking
 		return 0
 	}
-	if digits := d.Coeff.Uint64(); digits < 1e15 {
-		return digits
-	}
-	return 0
+	return digits
 }
 
 // Float rounds a positive price correctly. For an ordinary one, one division of

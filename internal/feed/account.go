@@ -84,7 +84,9 @@ func (a *Account) admit(t *pipeline.Tick, input string) bool {
 	}
 	switch t.Time.Compare(p.latest) {
 	case 1:
-		p.latest = t.Time
+		if p.latest = t.Time; t.Time.After(a.last) {
+			a.last = t.Time
+		}
 	case 0:
 		a.repeated.add(t.Origin.Position, "")
 	default:
@@ -92,9 +94,6 @@ func (a *Account) admit(t *pipeline.Tick, input string) bool {
 	}
 	if a.Ticks++; a.Ticks == 1 || t.Time.Before(a.first) {
 		a.first = t.Time
-	}
-	if t.Time.After(a.last) {
-		a.last = t.Time
 	}
 	return true
 }

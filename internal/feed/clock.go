@@ -11,6 +11,7 @@ import (
 
 	"github.com/fxtail/fxtail/internal/parse"
 	"github.com/fxtail/fxtail/internal/words"
+	"github.com/fxtail/fxtail/pipeline"
 )
 
 // stamp reads the time of a row as it is written.
@@ -134,20 +135,22 @@ func (t *table) settleClock(head []row) (newestFirst bool, err error) {
 	return falls > rises, nil
 }
 
-// instant places a stamp in time. In the hour that daylight saving repeats, it
-// takes the second pass once the pair's times have gone back.
-func (t *table) instant(stamp parse.Stamp, previous time.Time) (time.Time, error) {
+// place sets the time of a tick whose pair is known. In the hour that daylight saving
+// repeats, it takes the second pass once the pair's times have gone back.
+func (t *table) place(stamp parse.Stamp, tick *pipeline.Tick) (err error) {
 	if stamp.Kind == parse.Local && t.zone == nil {
 		t.zone = time.UTC
 		t.account.noteMissingZone(t.zoneHint)
 	}
-	if t.zone == time.UTC {
-		return stamp.Time, nil
+	if stamp.Kind != parse.Local || t.zone == time.UTC {
+		tick.Time = stamp.Time
+		return nil
 	}
-	first, second, err := stamp.In(t.zone)
+	var second time.Time
+	tick.Time, second, err = stamp.In(t.zone)
 	isBar := t.prices[0].bid == t.prices[0].ask // ticks may share a time, and bars do not
-	if first.Before(previous) || first.Equal(previous) && isBar {
-		return second, err
+	if previous := t.account.latest(tick.Pair); tick.Time.Before(previous) || tick.Time.Equal(previous) && isBar {
+		tick.Time = second
 	}
-	return first, err
+	return err
 }

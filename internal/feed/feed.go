@@ -48,6 +48,7 @@ type Options struct {
 	Horizon func() time.Time
 
 	oandaSilence time.Duration // shortened by tests
+	noShortcut   bool          // for tests to compare with
 	onReject     func(r *pipeline.Rejection, input string)
 }
 
@@ -206,29 +207,30 @@ func (n named) next(t *pipeline.Tick) error {
 	return err
 }
 
-// ErrNoTicks says that a whole run had nothing to use.
-var ErrNoTicks = errors.New("the input has no usable ticks")
-
 // Each calls use with every tick in turn. The tick is reused between calls.
 func (f *Feed) Each(use func(*pipeline.Tick) error) error {
 	var tick pipeline.Tick
 	for {
 		err := f.source.next(&tick)
-		if errors.Is(err, io.EOF) {
-			break
-		}
 		if err == nil && f.live == nil {
 			err = f.ctx.Err()
 		}
 		if err == nil {
 			err = use(&tick)
+		} else if errors.Is(err, io.EOF) {
+			break
 		}
 		if err != nil {
 			return err
 		}
 	}
+	return f.CheckUsed()
+}
+
+// CheckUsed fails if every tick so far has been skipped or rejected, and no live source follows.
+func (f *Feed) CheckUsed() error {
 	if f.live == nil && !slices.ContainsFunc(f.accounts, func(a *Account) bool { return a.Ticks > 0 }) {
-		return ErrNoTicks
+		return errors.New("the input has no usable ticks")
 	}
 	return nil
 }

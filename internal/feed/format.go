@@ -41,7 +41,11 @@ func openFile(f file, o *Options, account *Account) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newTable(rows, delimiter, f.name, o, account)
+	t, err := newTable(rows, delimiter, f.name, o, account)
+	if err != nil || o.noShortcut {
+		return t, err
+	}
+	return withShortcut(t, lines, delimiter), nil
 }
 
 // isComment reports a comment that JSON follows. In a table it may be the header.

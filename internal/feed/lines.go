@@ -34,12 +34,14 @@ type lineReader struct {
 	block    string
 	afterCR  bool
 	plain    bool // the block is ASCII
+	hasCR    bool // the block has a CR
 	number   int64
 	err      error
 	returned []line // put back, in order
 }
 
-const blockBytes = 32 << 10
+// blockBytes leaves room for part of a line within 32 KiB, Go's largest cheap allocation.
+const blockBytes = 31 << 10
 
 func newLineReader(in *bufio.Reader) *lineReader {
 	start, _ := in.Peek(4)
@@ -79,7 +81,7 @@ func (r *lineReader) next() (line, error) {
 		if r.afterCR && r.block != "" {
 			r.block, r.afterCR = strings.TrimPrefix(r.block, "\n"), false
 		}
-		end := lineEnd(r.block)
+		end := r.lineEnd()
 		switch {
 		case end > MaxLineBytes || end < 0 && len(r.block) > MaxLineBytes:
 			return line{}, fmt.Errorf("line %d is longer than the limit of %d bytes", r.number+1, MaxLineBytes)
@@ -87,9 +89,7 @@ func (r *lineReader) next() (line, error) {
 			r.afterCR = r.block[end] == '\r'
 			return r.cut(end, end+1), nil
 		case r.err == nil:
-			n, err := r.in.Read(r.buffer)
-			r.plain = isASCII(r.buffer[:n]) && (r.plain || isASCII([]byte(r.block)))
-			r.block, r.err = r.block+string(r.buffer[:n]), err
+			r.fill()
 		case r.block != "" && errors.Is(r.err, io.EOF):
 			return r.cut(len(r.block), len(r.block)), nil
 		default:
@@ -98,10 +98,22 @@ func (r *lineReader) next() (line, error) {
 	}
 }
 
+// fill adds one read to what is left of the block.
+func (r *lineReader) fill() {
+	n, err := r.in.Read(r.buffer)
+	var block strings.Builder
+	block.Grow(len(r.block) + n)
+	block.WriteString(r.block)
+	block.Write(r.buffer[:n])
+	r.plain = isASCII(r.buffer[:n]) && (r.plain || isASCII([]byte(r.block)))
+	r.block, r.err = block.String(), err
+	r.hasCR = strings.IndexByte(r.block, '\r') >= 0
+}
+
 func isASCII(b []byte) bool {
 	var bits uint64
-	for ; len(b) >= 8; b = b[8:] {
-		bits |= binary.LittleEndian.Uint64(b)
+	for ; len(b) >= 32; b = b[32:] {
+		bits |= binary.LittleEndian.Uint64(b) | binary.LittleEndian.Uint64(b[8:]) | binary.LittleEndian.Uint64(b[16:]) | binary.LittleEndian.Uint64(b[24:])
 	}
 	for _, c := range b {
 		bits |= uint64(c)
@@ -110,9 +122,12 @@ func isASCII(b []byte) bool {
 }
 
 // lineEnd returns the index of the first CR or LF, or −1.
-func lineEnd(s string) int {
+func (r *lineReader) lineEnd() int {
+	s := r.block
 	lf := strings.IndexByte(s, '\n')
-	if lf >= 0 {
+	if !r.hasCR {
+		return lf
+	} else if lf >= 0 {
 		s = s[:lf]
 	}
 	if cr := strings.IndexByte(s, '\r'); cr >= 0 {

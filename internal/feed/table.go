@@ -152,7 +152,7 @@ func (t *table) checkWidth(r *row) error {
 // isFiller recognises the flat bars with which some vendors fill shut hours. In a
 // file whose volumes are all zero, a flat bar is a real one.
 func (t *table) isFiller(r *row) bool {
-	if t.volume == absent || t.high == absent || t.low == absent || len(t.prices) > 1 {
+	if !t.mayHaveFillers() {
 		return false
 	}
 	volume := r.cell(t.volume)
@@ -161,6 +161,10 @@ func (t *table) isFiller(r *row) bool {
 		return false
 	}
 	return t.hasVolumes && volume != "" && r.cell(t.high) == r.cell(t.low)
+}
+
+func (t *table) mayHaveFillers() bool {
+	return t.volume != absent && t.high != absent && t.low != absent && len(t.prices) == 1
 }
 
 // readTick reports false for a price that is missing.
@@ -186,11 +190,7 @@ func (t *table) readTick(p priceColumns, tick *pipeline.Tick) (ok bool, err erro
 		t.account.skip(missingPrice, r.number, "")
 		return false, nil
 	}
-	var previous time.Time
-	if t.rowStamp.Kind == parse.Local && t.zone != time.UTC {
-		previous = t.account.latest(tick.Pair)
-	}
-	if tick.Time, err = t.instant(t.rowStamp, previous); err != nil {
+	if err := t.place(t.rowStamp, tick); err != nil {
 		return false, err
 	}
 	return true, t.readPrices(bid, ask, &tick.Bid, &tick.Ask)

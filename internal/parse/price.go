@@ -14,9 +14,7 @@ const maxNumberLength = 64
 
 // Decimal reads a number with a decimal point into d, exactly.
 func Decimal(s string, d *apd.Decimal) error {
-	if coefficient, exponent, ok := plainDecimal(s); ok {
-		d.Form, d.Negative, d.Exponent = apd.Finite, false, exponent
-		d.Coeff.SetUint64(coefficient)
+	if n := LeadingDecimal(s, d); n > 0 && n == len(s) {
 		return nil
 	}
 	if len(s) > maxNumberLength {
@@ -28,20 +26,26 @@ func Decimal(s string, d *apd.Decimal) error {
 	return nil
 }
 
-// plainDecimal reads the usual case, up to 18 digits and a point, without allocating.
-func plainDecimal(s string) (coefficient uint64, exponent int32, ok bool) {
-	i := 0
-	for ; i < len(s) && isDigit(s[i]); i++ {
-		coefficient = coefficient*10 + uint64(s[i]-'0')
+// LeadingDecimal reads the usual case, up to 18 digits and a point, from the start of
+// s. It returns the number of bytes read, or 0, and does not allocate.
+func LeadingDecimal(s string, d *apd.Decimal) (n int) {
+	var coefficient uint64
+	for ; n < len(s) && isDigit(s[n]); n++ {
+		coefficient = coefficient*10 + uint64(s[n]-'0')
 	}
-	digits := len(s)
-	if i < len(s) && s[i] == '.' {
-		digits, exponent = len(s)-1, int32(i+1-len(s))
-		for i++; i < len(s) && isDigit(s[i]); i++ {
-			coefficient = coefficient*10 + uint64(s[i]-'0')
+	whole, decimals := n, 0
+	if n < len(s) && s[n] == '.' {
+		for n++; n < len(s) && isDigit(s[n]); n++ {
+			coefficient = coefficient*10 + uint64(s[n]-'0')
 		}
+		decimals = n - whole - 1
 	}
-	return coefficient, exponent, i == len(s) && digits > 0 && digits <= 18
+	if digits := whole + decimals; digits == 0 || digits > 18 {
+		return 0
+	}
+	d.Form, d.Negative, d.Exponent = apd.Finite, false, int32(-decimals)
+	d.Coeff.SetUint64(coefficient)
+	return n
 }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }

@@ -17,59 +17,106 @@ type Ticks interface {
 	Reject(*pipeline.Rejection)
 }
 
-// barsAhead is how far the reading may run ahead of the monitor.
-const barsAhead = 128
+// How far one stage may run ahead of the next.
+const (
+	batchTicks   = 512
+	batchesAhead = 16
+	barsAhead    = 128
+)
 
-// Run passes each record to emit, and returns the monitor in its final state. As in
-// the service, the two stages run side by side: emit is called from another goroutine.
-func Run(c *config.Config, ticks Ticks, emit func(pipeline.Record) error) (*pipeline.Monitor, error) {
-	monitor, err := pipeline.NewMonitor(c.Grid, c.Baskets)
-	if err != nil {
-		return nil, err
-	}
-	bars, stopped := make(chan *pipeline.Bar, barsAhead), make(chan struct{})
-	var watchErr error
-	go func() {
-		defer close(stopped)
-		watchErr = watch(monitor, bars, emit)
-	}()
-	err = buildBars(c, ticks, func(bar *pipeline.Bar) error {
-		select {
-		case bars <- bar:
-			return nil
-		case <-stopped:
-			return watchErr
-		}
-	})
-	close(bars)
-	<-stopped
-	return monitor, cmp.Or(watchErr, err)
+// batch carries ticks to the bar stage, and its rejections back.
+type batch struct {
+	ticks    []pipeline.Tick
+	last     bool
+	rejected []pipeline.Rejection
 }
 
-func buildBars(c *config.Config, ticks Ticks, send func(*pipeline.Bar) error) error {
-	builder, err := pipeline.NewBarBuilder(c.Grid, c.Ticks.Lateness)
-	if err != nil {
-		return err
+// Run passes each record to emit, and returns the monitor in its final state. As with
+// Kafka, reading, bars and baskets run side by side: emit is called from another goroutine.
+func Run(c *config.Config, ticks Ticks, emit func(pipeline.Record) error) (*pipeline.Monitor, error) {
+	monitor, monitorErr := pipeline.NewMonitor(c.Grid, c.Baskets)
+	builder, builderErr := pipeline.NewBarBuilder(c.Grid, c.Ticks.Lateness)
+	if err := cmp.Or(monitorErr, builderErr); err != nil {
+		return nil, err
 	}
-	drain := func() (err error) {
-		bars, rejected := builder.Take()
-		for i := range rejected {
-			ticks.Reject(&rejected[i])
-		}
-		for i := 0; err == nil && i < len(bars); i++ {
-			err = send(&bars[i])
-		}
-		return err
+	full, used := make(chan *batch, batchesAhead), make(chan *batch, batchesAhead)
+	for range batchesAhead - 1 {
+		used <- new(batch)
 	}
-	err = ticks.Each(func(t *pipeline.Tick) error {
-		builder.Add(t, time.Time{})
-		return drain()
+	bars, stopped := make(chan *pipeline.Bar, barsAhead), make(chan struct{})
+	go buildBars(builder, full, used, bars)
+	go func() {
+		monitorErr = watch(monitor, bars, emit)
+		close(stopped)
+		for range bars { // so that the bar stage can finish
+		}
+	}()
+
+	b, mayClose := new(batch), closingTicks(c)
+	readErr := ticks.Each(func(t *pipeline.Tick) error {
+		if b.ticks = append(b.ticks, *t); !mayClose(t.Time) && len(b.ticks) < batchTicks {
+			return nil
+		}
+		full <- b
+		b = (<-used).settle(ticks)
+		select {
+		case <-stopped:
+			return monitorErr
+		default:
+			return nil
+		}
 	})
-	if err != nil {
-		return err
+	b.last = readErr == nil
+	full <- b
+	close(full)
+	for b := range used {
+		b.settle(ticks)
 	}
-	builder.Flush(time.Time{})
-	return drain()
+	<-stopped
+	return monitor, cmp.Or(monitorErr, readErr)
+}
+
+// settle reports the rejections of a used batch, and empties it.
+func (b *batch) settle(ticks Ticks) *batch {
+	for i := range b.rejected {
+		ticks.Reject(&b.rejected[i])
+	}
+	b.ticks, b.rejected = b.ticks[:0], nil
+	return b
+}
+
+// closingTicks picks the ticks that may close a bar. Those must not wait for a batch
+// to fill, since the input may be live.
+func closingTicks(c *config.Config) func(time.Time) bool {
+	var from, to time.Time
+	return func(t time.Time) bool {
+		if t.Before(to) && !t.Before(from) {
+			return false
+		}
+		end, _ := c.Grid.End(t.Add(-c.Ticks.Lateness))
+		to = end.Add(c.Ticks.Lateness)
+		from = to.Add(-time.Duration(c.Grid.Interval))
+		return true
+	}
+}
+
+func buildBars(builder *pipeline.BarBuilder, full <-chan *batch, used chan<- *batch, bars chan<- *pipeline.Bar) {
+	defer close(used)
+	defer close(bars)
+	for b := range full {
+		for i := range b.ticks {
+			builder.Add(&b.ticks[i], time.Time{})
+		}
+		if b.last {
+			builder.Flush(time.Time{})
+		}
+		var closed []pipeline.Bar
+		closed, b.rejected = builder.Take()
+		used <- b
+		for i := range closed {
+			bars <- &closed[i]
+		}
+	}
 }
 
 func watch(monitor *pipeline.Monitor, bars <-chan *pipeline.Bar, emit func(pipeline.Record) error) error {

@@ -20,19 +20,6 @@ import (
 // MaxTickBytes is the size of the largest tick message.
 const MaxTickBytes = 64 << 10
 
-// AppendTick appends the JSON form of a tick that has passed its Check.
-func AppendTick(b []byte, t *pipeline.Tick) []byte {
-	b = append(append(b, `{"pair":"`...), t.Pair...)
-	b = t.Time.UTC().AppendFormat(append(b, `","time":"`...), time.RFC3339Nano)
-	if t.Bid.Cmp(&t.Ask) == 0 {
-		b = t.Bid.Append(append(b, `","price":"`...), 'f')
-	} else {
-		b = t.Bid.Append(append(b, `","bid":"`...), 'f')
-		b = t.Ask.Append(append(b, `","ask":"`...), 'f')
-	}
-	return append(b, `"}`...)
-}
-
 // The fields of a tick.
 const (
 	pairField = iota
@@ -65,12 +52,10 @@ type TickDecoder struct {
 	format TickFormat
 	names  [fieldCount]string
 	nested bool
+	isOwn  bool // the format is fxtail's
 	pairs  Pairs
 	times  *parse.Times
 	later  time.Time
-
-	own     *TickDecoder // for the producer's ticks, on a topic in another format
-	encoded []byte
 }
 
 // NewTickDecoder returns a decoder for one format.
@@ -79,25 +64,22 @@ func NewTickDecoder(f TickFormat) *TickDecoder {
 		cmp.Or(f.Pair, "pair"), cmp.Or(f.Time, "time"), cmp.Or(f.Bid, "bid"), cmp.Or(f.Ask, "ask"), cmp.Or(f.Price, "price"),
 	}}
 	d.nested = strings.Contains(strings.Join(d.names[:], ""), ".")
-	if f != (TickFormat{}) {
-		d.own = NewTickDecoder(TickFormat{})
-	}
+	d.isOwn = f == TickFormat{}
 	return d
 }
 
 // Decode fills every field of t but its Origin. The pair is key if the message
-// names none. A message exactly as [AppendTick] writes it is read in any format,
+// names none. A message laid out as [AppendTick] writes it is read in any format,
 // so that the producer can put history on another program's topic.
 func (d *TickDecoder) Decode(key, message []byte, t *pipeline.Tick) error {
 	// Nothing keeps these strings: pairs are copied, and errors format them at once.
 	view := func(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
-	err := d.DecodeString(view(key), view(message), t)
-	if err == nil || d.own == nil {
-		return err
+	if d.isOwn && d.decodeOwn(view(message), t) {
+		return nil
 	}
-	own := pipeline.Tick{Origin: t.Origin}
-	if d.own.Decode(key, message, &own) == nil {
-		if d.encoded = AppendTick(d.encoded[:0], &own); bytes.Equal(d.encoded, message) {
+	err := d.DecodeString(view(key), view(message), t)
+	if err != nil && !d.isOwn {
+		if own := (pipeline.Tick{Origin: t.Origin}); d.decodeOwn(view(message), &own) {
 			*t, err = own, nil
 		}
 	}

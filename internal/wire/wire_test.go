@@ -82,8 +82,9 @@ func TestDecodingDoesNotAllocateOrKeepTheMessage(t *testing.T) {
 }
 
 func FuzzFastPathAgreesWithEncodingJSON(f *testing.F) {
-	for message := range tickMessages {
+	for message, written := range tickMessages {
 		f.Add(message)
+		f.Add(written)
 	}
 	d := NewTickDecoder(TickFormat{})
 	f.Fuzz(func(t *testing.T, message string) {
@@ -93,8 +94,12 @@ func FuzzFastPathAgreesWithEncodingJSON(f *testing.F) {
 				t.Errorf("fast %q, slow %q (error %v)", fast, slow, err)
 			}
 		}
-		var tick, again pipeline.Tick
-		if d.DecodeString("", message, &tick) != nil || tick.Check(time.Time{}) != nil {
+		var tick, own, again pipeline.Tick
+		err := d.DecodeString("", message, &tick)
+		if d.decodeOwn(message, &own) && (err != nil || !bytes.Equal(AppendTick(nil, &own), AppendTick(nil, &tick))) {
+			t.Errorf("in the producer's layout %+v, and in any %+v (error %v)", own, tick, err)
+		}
+		if err != nil || tick.Check(time.Time{}) != nil {
 			return
 		}
 		if err := d.Decode(nil, AppendTick(nil, &tick), &again); err != nil || !again.Time.Equal(tick.Time) || again.Bid.Cmp(&tick.Bid) != 0 {
