@@ -54,9 +54,10 @@ func (a *aligner) add(bar *Bar, partition, partitions int) ([]row, error) {
 	var rows []row
 	for len(a.pending) > 0 && a.pending[0].end <= a.frontier {
 		next := a.pending[0].row
+		next.closes = slices.Clip(next.closes) // so that appending leaves the caller's bar alone
 		a.pending[0], a.pending = partBar{}, a.pending[1:]
 		if last := len(rows) - 1; last >= 0 && rows[last].span == next.span {
-			rows[last].closes = append(slices.Clip(rows[last].closes), next.closes...)
+			rows[last].closes = append(rows[last].closes, next.closes...)
 		} else {
 			rows = append(rows, next)
 		}

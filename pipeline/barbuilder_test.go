@@ -225,3 +225,16 @@ func TestIntervalsRoundTrip(t *testing.T) {
 		}
 	}
 }
+
+func TestATickCostsNoAllocation(t *testing.T) {
+	b, err := NewBarBuilder(minutes, time.Second)
+	testkit.Must(t, err)
+	tick := Tick{Pair: "EURUSD", Time: at("2024-03-05T10:00:00"), Bid: decimal("1.08512"), Ask: decimal("1.08520")}
+	n := testing.AllocsPerRun(1000, func() {
+		tick.Time = tick.Time.Add(time.Millisecond)
+		b.Add(&tick, time.Time{})
+	})
+	if n > 0 || !b.Waiting() {
+		t.Errorf("a tick takes %v allocations; in a bar: %v", n, b.Waiting())
+	}
+}

@@ -21,7 +21,8 @@ func newCommand() *cobra.Command {
 It creates missing topics and serves /metrics, /healthz and /readyz. Replicas with
 the same config share the work. SIGTERM stops it cleanly.`,
 		Example: `  consumer --config fxtail.yaml
-  consumer --config fxtail.yaml --log-format json`,
+  consumer --config fxtail.yaml --log-format json
+  source <(consumer completion bash)   # or zsh, fish, powershell`,
 		Args: cobra.NoArgs,
 	}
 	loadConfig, newLogger := cli.ConfigFlag(cmd), cli.LogFlags(cmd)

@@ -62,7 +62,7 @@ func addAnalysisFlags(cmd *cobra.Command) *analysisFlags {
 	cli.ListFlag(cmd, &methods.Angles, "angles", "take rho in one direction only, at the `RADIANS` θ2,θ3,...", parseFloat)
 	flags.StringSliceVar(&methods.Subset, "subset", nil, "add the extremal coefficient of these `PAIRS`, and τ_S given them")
 	cli.Flag(cmd, &methods.Band, "band", "the quantiles `LOW,HIGH` that madogram_conditional keeps (default 0.94,0.96)", parseBand)
-	flags.StringToStringVar(&f.positions, "positions", nil, "add VaR and ES for signed holdings in one currency, as `PAIR=AMOUNT,...`")
+	cli.MapFlag(cmd, &f.positions, "positions", "add VaR and ES for signed holdings in one currency, as `PAIR=AMOUNT,...`")
 	flags.Float64Var(&methods.Confidence, "confidence", methods.Confidence, "`LEVEL` of VaR and ES")
 	return f
 }

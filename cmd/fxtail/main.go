@@ -14,7 +14,8 @@ func newCommand() *cobra.Command {
 		Use:   "fxtail",
 		Short: "Measure whether currencies crash together",
 		Example: `  fxtail demo
-  fxtail analyze --pairs EURGBP,EURSEK,EURNOK eurofxref-hist.zip`,
+  fxtail analyze --pairs EURGBP,EURSEK,EURNOK eurofxref-hist.zip
+  source <(fxtail completion bash)`,
 	}
 	root.AddCommand(demoCommand(), analyzeCommand(), reportCommand(), replayCommand(), simulateCommand(), studyCommand(), checkCommand(), testAlertCommand())
 	return root

@@ -197,3 +197,10 @@ func TestAReplayThatUsesNoTickFails(t *testing.T) {
 		t.Errorf("status %d", o.status)
 	}
 }
+
+func TestEveryCommandHasExamplesAndAVersion(t *testing.T) {
+	for _, cmd := range newCommand().Commands() {
+		contains(t, succeed(t, "", cmd.Name(), "--help"), "Examples:", "fxtail "+cmd.Name())
+		contains(t, succeed(t, "", cmd.Name(), "--version"), "fxtail version ")
+	}
+}

@@ -27,7 +27,8 @@ to one run: ticks that come after their bar has closed are late.
 ` + cli.InputHelp,
 		Example: `  producer --config fxtail.yaml eurofxref-hist.zip
   producer --config fxtail.yaml history/ oanda:EURUSD,GBPUSD,USDJPY
-  producer --dry-run --pair EURUSD --timezone America/New_York ticks.csv`,
+  producer --dry-run --pair EURUSD --timezone America/New_York ticks.csv
+  source <(producer completion bash)   # or zsh, fish, powershell`,
 		Args: cli.NeedsInput,
 	}
 	configPath := cmd.Flags().StringP("config", "c", "", "configuration `FILE` (without one, Kafka is at localhost:9092)")

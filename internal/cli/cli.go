@@ -40,9 +40,13 @@ func Main(root *cobra.Command) {
 
 // Execute runs a program and returns its exit status.
 func Execute(ctx context.Context, root *cobra.Command) int {
-	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetVersionTemplate(root.Name() + " version {{.Version}}\n")
 	started := false
-	noteStart(root, &started)
+	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
+		cmd.Version = version.String()
+		noteStart(cmd, &started)
+	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
@@ -67,9 +71,6 @@ func noteStart(cmd *cobra.Command, started *bool) {
 			*started = true
 			return run(cmd, args)
 		}
-	}
-	for _, sub := range cmd.Commands() {
-		noteStart(sub, started)
 	}
 }
 

@@ -33,6 +33,12 @@ func ListFlag[T any](cmd *cobra.Command, dst *[]T, name, usage string, parse fun
 	})
 }
 
+// MapFlag adds a flag that takes KEY=VALUE items between commas.
+func MapFlag(cmd *cobra.Command, dst *map[string]string, name, usage string) {
+	cmd.Flags().StringToStringVar(dst, name, nil, usage)
+	cmd.Flags().Lookup(name).DefValue = "" // or the help would say "(default [])"
+}
+
 // Choice adds a flag that takes one of a few words.
 func Choice[T ~string](cmd *cobra.Command, dst *T, name, usage string, choices ...string) {
 	usage += ": " + strings.Join(choices, ", ")

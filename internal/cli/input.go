@@ -27,9 +27,8 @@ func InputFlags(cmd *cobra.Command) *Input {
 	Flag(cmd, &in.Zone, "timezone", "the `ZONE` of times that name none, such as America/New_York or UTC-5", parse.Zone)
 	Choice(cmd, &in.TimeFormat.Order, "date-order", "`ORDER` of day, month and year in dates such as 01/02/2024", "dmy", "mdy", "ymd")
 	Choice(cmd, &in.Decimal, "decimal", "the decimal `MARK`", "point", "comma")
-	flags := cmd.Flags()
-	flags.StringVar(&in.TimeFormat.Layout, "time-format", "", "`FORMAT` of times: a pattern such as '%d/%m/%Y %H:%M', or unix_s, unix_ms, unix_us, unix_ns")
-	flags.StringToStringVar(&in.Columns, "columns", nil, "which column is the date, time, pair, bid, ask or price, as `FIELD=NAME,...`; a number counts from 1")
+	cmd.Flags().StringVar(&in.TimeFormat.Layout, "time-format", "", "`FORMAT` of times: a pattern such as '%d/%m/%Y %H:%M', or unix_s, unix_ms, unix_us, unix_ns")
+	MapFlag(cmd, &in.Columns, "columns", "which column is the date, time, pair, bid, ask or price, as `FIELD=NAME,...`; a number counts from 1")
 	return in
 }
 
