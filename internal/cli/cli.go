@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -24,15 +23,10 @@ const (
 	exitUsage  = 2
 )
 
-// With a heap of a few megabytes, Go collects garbage so often that reading ticks takes
-// a tenth longer. A ballast spaces the collections out; its own pages are never touched.
-const ballastBytes = 16 << 20
-
 // Main runs a program and exits. The first SIGINT or SIGTERM ends the command's
 // context, and a second one kills the process.
 func Main(root *cobra.Command) {
-	ballast := make([]byte, ballastBytes)
-	defer runtime.KeepAlive(ballast)
+	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	os.Exit(Execute(ctx, root))
