@@ -5,15 +5,14 @@ import (
 	"runtime/debug"
 )
 
-// ballast is memory that counts towards the heap and is never touched.
-var ballast []byte
-
 // paceCollector lets garbage grow to 16 MB plus half of what is held, unless GOGC is
 // set. Go's default doubles the memory of many baskets, and collects a small heap so
-// often that reading ticks takes a tenth longer.
-func paceCollector() {
-	if os.Getenv("GOGC") == "" {
-		ballast = make([]byte, 32<<20)
-		debug.SetGCPercent(50)
+// often that reading ticks takes a tenth longer. The ballast, which the caller must
+// keep alive, counts towards the heap and is never touched.
+func paceCollector() (ballast []byte) {
+	if os.Getenv("GOGC") != "" {
+		return nil
 	}
+	debug.SetGCPercent(50)
+	return make([]byte, 32<<20)
 }
