@@ -37,6 +37,8 @@ spec:
             - {name: config, mountPath: /etc/fxtail, readOnly: true}
             - {name: tmp, mountPath: /tmp}
           command: [consumer, --config=/etc/fxtail/fxtail.yaml, --log-format=json]
+          env:
+            - {name: GOMEMLIMIT, value: 440MiB} # a little under the memory limit
           ports:
             - {name: http, containerPort: 9477}
           # Liveness ignores Kafka: a restart would not bring a broker back.
