@@ -38,10 +38,7 @@ func Execute(ctx context.Context, root *cobra.Command) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetVersionTemplate(root.Name() + " version {{.Version}}\n")
 	started := false
-	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
-		cmd.Version = version.String()
-		noteStart(cmd, &started)
-	}
+	prepare(root, &started)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
@@ -59,13 +56,18 @@ func Execute(ctx context.Context, root *cobra.Command) int {
 	return exitFailed
 }
 
-// noteStart tells errors in the arguments, which come before a command runs, from its own.
-func noteStart(cmd *cobra.Command, started *bool) {
+// prepare gives every command --version, and has it note its start. That tells errors
+// in the arguments, which come before a command runs, from its own.
+func prepare(cmd *cobra.Command, started *bool) {
+	cmd.Version = version.String()
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*started = true
 			return run(cmd, args)
 		}
+	}
+	for _, sub := range cmd.Commands() {
+		prepare(sub, started)
 	}
 }
 
